@@ -1,0 +1,116 @@
+import type { Method } from '../interception/call.js';
+import { NONE } from './argument.js';
+import type { Target } from './binding.js';
+import { buildFailed, needsAsync } from './faults.js';
+import type { Frame } from './frame.js';
+import { andThen, Pending } from './pending.js';
+import type { Plan, Recipe } from './plan.js';
+import type { Weaver } from './weaver.js';
+
+/** Makes a service from its resolved steps: instance, weave, activation. It may give a `Pending`. */
+export function assemble(
+  weaver: Weaver,
+  plan: Plan,
+  recipe: Recipe,
+  frame: Frame,
+  values: unknown[],
+): unknown {
+  const { length } = recipe.dependencies;
+  const boundAspects = values.length > length ? values.splice(length) : NONE;
+  try {
+    const made = instantiate(plan, recipe.properties, frame, values);
+    if (plan.binding.target?.kind !== 'async factory') {
+      return finish(weaver, plan, frame, made, values, boundAspects);
+    }
+    return andThen(awaited(made, frame), (instance) => {
+      try {
+        return finish(weaver, plan, frame, instance, values, boundAspects);
+      } catch (error) {
+        throw buildFailed(error, frame);
+      }
+    });
+  } catch (error) {
+    throw buildFailed(error, frame);
+  }
+}
+
+export function fill(instance: object, properties: readonly string[], values: unknown[]): void {
+  for (const [index, name] of properties.entries()) {
+    (instance as Record<string, unknown>)[name] = values[index];
+  }
+}
+
+function instantiate(plan: Plan, properties: readonly string[], frame: Frame, values: unknown[]) {
+  const target = plan.binding.target as Target;
+  switch (target.kind) {
+    case 'class': {
+      const fields = properties.length > 0 ? values.splice(-properties.length) : undefined;
+      const instance = new target.type(...(values as never[]));
+      if (fields) fill(instance as object, properties, fields);
+      return instance;
+    }
+    case 'factory':
+    case 'async factory':
+      return Reflect.apply(target.create, undefined, values);
+    case 'value':
+      return target.value;
+    case 'scope value':
+      return frame.scope?.provided?.get(plan.binding);
+    default:
+      return values[0];
+  }
+}
+
+function finish(
+  weaver: Weaver,
+  plan: Plan,
+  frame: Frame,
+  instance: unknown,
+  dependencies: readonly unknown[],
+  boundAspects: readonly unknown[],
+): unknown {
+  const { binding } = plan;
+  // A factory that hands back a dependency is an alias in all but name.
+  const isNew = binding.makesService && !dependencies.includes(instance);
+  if (isNew) frame.owner.adopt(plan, instance);
+  const isPassedOn = binding.makesService && !isNew;
+  const service = weaver.mayWeave(plan)
+    ? weaver.weave(plan, instance, boundAspects, !isPassedOn)
+    : instance;
+  const hasHooks = binding.activations.length > 0 || binding.deactivations.length > 0;
+  return hasHooks ? activate(plan, frame, service) : service;
+}
+
+function activate(plan: Plan, frame: Frame, service: unknown): unknown {
+  const { activations, deactivations } = plan.binding;
+  let progress: unknown;
+  for (const hook of activations as readonly Method[]) {
+    progress = andThen(progress, () => {
+      try {
+        const result = hook(service);
+        return result instanceof Promise ? awaited(result, frame) : undefined;
+      } catch (error) {
+        throw buildFailed(error, frame);
+      }
+    });
+    if (progress instanceof Pending && !frame.isAsync) {
+      frame.owner.waitFor(progress.promise);
+      throw needsAsync(frame);
+    }
+  }
+  return andThen(progress, () => {
+    for (const hook of (deactivations as readonly Method[]).toReversed()) {
+      frame.owner.add({ plan, run: () => hook(service) });
+    }
+    return service;
+  });
+}
+
+function awaited(promise: unknown, frame: Frame): Pending {
+  return new Pending(
+    Promise.resolve(promise).then(
+      (value) => [value],
+      (error: unknown) => Promise.reject(buildFailed(error, frame)),
+    ),
+  );
+}

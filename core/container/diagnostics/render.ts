@@ -1,0 +1,62 @@
+import type { Need } from '../dependency.js';
+import { MAX_DEPTH } from '../plan.js';
+import type { Weaver } from '../weaver.js';
+import { describeGraph, type Link, type Node } from './graph.js';
+
+export function explain(weaver: Weaver, need: Need): string {
+  const lines: string[] = [];
+  const shown = new Set<Node>();
+
+  const print = ({ label, node }: Link, branch: string, indent: string, depth: number): void => {
+    const title = branch + oneLine(label ? `${label} ${node.title}` : node.title);
+    const hasMore = node.notes.length + node.links.length > 0;
+    if (hasMore && (shown.has(node) || depth > MAX_DEPTH)) {
+      lines.push(`${title} (${shown.has(node) ? 'see above' : 'too deep'})`);
+      return;
+    }
+    shown.add(node);
+    lines.push(title);
+    for (const note of node.notes) {
+      lines.push(`${indent}${node.links.length > 0 ? '│' : ' '}  · ${oneLine(note)}`);
+    }
+    for (const [index, link] of node.links.entries()) {
+      const isLast = index === node.links.length - 1;
+      print(link, indent + (isLast ? '└─ ' : '├─ '), indent + (isLast ? '   ' : '│  '), depth + 1);
+    }
+  };
+  for (const root of describeGraph(weaver, need)) print(root, '', '', 1);
+  return lines.join('\n');
+}
+
+export function toMermaid(weaver: Weaver, need: Need | undefined): string {
+  const ids = new Map<Node, string>();
+  const idOf = (node: Node): string => {
+    if (!ids.has(node)) ids.set(node, `n${ids.size}`);
+    return ids.get(node) as string;
+  };
+  for (const { node } of describeGraph(weaver, need)) idOf(node);
+
+  const lines = ['flowchart TD'];
+  for (const [node, id] of ids) {
+    const text = [node.title, ...node.notes].map(asMermaidText).join('<br>');
+    lines.push(`  ${id}["${text}"]`);
+    for (const { label, node: next } of node.links) {
+      lines.push(`  ${id} -->${label && `|${label}|`} ${idOf(next)}`);
+    }
+  }
+  return lines.join('\n');
+}
+
+function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (control) => {
+    return `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  });
+}
+
+/** Everything that Mermaid, Markdown or HTML could read as syntax goes in as a character code. */
+function asMermaidText(text: string): string {
+  return oneLine(text).replace(
+    /[^\p{L}\p{N} ,()]/gu,
+    (character) => `#${character.codePointAt(0)};`,
+  );
+}

@@ -1,0 +1,93 @@
+import { describe } from '../errors.js';
+import { lineage } from '../interception/members.js';
+import { NONE } from './argument.js';
+import type { Binding } from './binding.js';
+import { isNeed, keyOf, type Need } from './dependency.js';
+import { explained, keyName, type Class } from './key.js';
+
+/** What a binding asks for: its parameters, then one dependency for each of its `properties`. */
+export interface Needs {
+  readonly needs: readonly Need[];
+  readonly properties: readonly string[];
+}
+
+interface Injectable extends Class {
+  readonly inject?: unknown;
+  readonly injectProperties?: object;
+}
+
+const NOTHING: Needs = { needs: NONE, properties: NONE };
+
+/** Reads what a binding asks for. When that is malformed, it gives the lines of a message. */
+export function readNeeds(binding: Binding, isDecorator: boolean): Needs | string[] {
+  const { target } = binding;
+  if (!target) {
+    const advice = isDecorator ? 'with(Class)' : 'to(), toSelf(), toValue() or toFactory()';
+    return [`The binding for ${keyName(binding.key)} has no target.`, `Finish it with ${advice}.`];
+  }
+  switch (target.kind) {
+    case 'value':
+    case 'scope value':
+      return NOTHING;
+    case 'alias':
+      return { needs: [target.need], properties: NONE };
+    case 'existing':
+      return withProperties(NOTHING, target.type);
+    case 'class': {
+      const type: Injectable = target.type;
+      const parameters = readParameters(binding, type, target.deps ?? type.inject);
+      if (Array.isArray(parameters)) return parameters;
+      const needs = withProperties(parameters, type);
+      return isDecorator && !Array.isArray(needs) ? requireInner(binding, needs) : needs;
+    }
+    default:
+      return readParameters(binding, target.create, target.deps);
+  }
+}
+
+function readParameters(
+  binding: Binding,
+  taker: { length: number },
+  list: unknown,
+): Needs | string[] {
+  if (list === undefined) {
+    if (!(taker.length > 0)) return NOTHING;
+    const where =
+      binding.target?.kind === 'class' ? '`static inject = [A, B] as const`, or in ' : '';
+    return [
+      `${whose(binding)} takes ${taker.length} argument(s), but lists no dependencies.`,
+      `List them in ${where}an array after it in the binding. Write [] if it needs none.`,
+    ];
+  }
+  if (!Array.isArray(list)) {
+    return [`${whose(binding)} lists its dependencies as ${describe(list)}.`, 'Use an array.'];
+  }
+  const position = list.findIndex((need) => !isNeed(need));
+  if (position < 0) return { needs: list as Need[], properties: NONE };
+  const place = `Dependency ${position + 1} (index ${position}) of ${whose(binding)}`;
+  return [`${place} is ${explained(list[position])}`];
+}
+
+function withProperties(parameters: Needs, type: Injectable): Needs | string[] {
+  if (type.injectProperties === undefined) return parameters;
+  const lists = lineage(type).map((link) => (link as Injectable).injectProperties ?? {});
+  const fields = new Map<string, unknown>(lists.reverse().flatMap((list) => Object.entries(list)));
+  for (const [field, need] of fields) {
+    if (!isNeed(need)) return [`${keyName(type)}.injectProperties.${field} is ${explained(need)}`];
+  }
+  const needs = [...parameters.needs, ...(fields.values() as Iterable<Need>)];
+  return { needs, properties: [...fields.keys()] };
+}
+
+function requireInner(decorator: Binding, needs: Needs): Needs | string[] {
+  if (needs.needs.some((need) => keyOf(need) === decorator.key)) return needs;
+  const key = keyName(decorator.key);
+  return [
+    `The decorator ${decorator.label} does not take the ${key} that it is to wrap.`,
+    `List ${key} among its dependencies.`,
+  ];
+}
+
+function whose({ target, label, key }: Binding): string {
+  return target?.kind === 'class' ? label : `The ${label} of ${keyName(key)}`;
+}

@@ -1,0 +1,95 @@
+import { NONE } from './argument.js';
+import type { AspectSource, Binding } from './binding.js';
+import { traitsOf } from './condition.js';
+import { disposed } from './faults.js';
+import type { Key } from './key.js';
+import type { Site } from './plan.js';
+
+/** By name, then by the trait that a condition requires. */
+type Index = Map<string | undefined, Map<unknown, Binding[]>>;
+
+/** With fewer bindings on a key than this, reading them all beats an index. */
+const INDEX_FROM = 8;
+
+/** Everything that a container was told. */
+export class Registry {
+  readonly bindings = new Map<Key, Binding[]>();
+  readonly decorators = new Map<Key, Binding[]>();
+  /** The names that ancestor conditions ask about. Plans tell no others apart. */
+  readonly ancestorNames = new Set<string>();
+  /** Ways to a service that skip planning. They go with the plans that they came from. */
+  readonly shortcuts = new Map<unknown, () => unknown>();
+  aspects: readonly AspectSource[] = NONE;
+  hasRequestScope = false;
+  isDisposed = false;
+  /** Rises with every change, which outdates every plan made before. */
+  version = 0;
+  readonly #indexes = new Map<Key, Index>();
+
+  change(): void {
+    if (this.isDisposed) throw disposed('container');
+    this.version++;
+    if (this.shortcuts.size > 0) this.shortcuts.clear();
+    if (this.#indexes.size > 0) this.#indexes.clear();
+  }
+
+  add(table: Map<Key, Binding[]>, binding: Binding): Binding {
+    this.change();
+    append(table, binding.key, binding);
+    return binding;
+  }
+
+  bindingsOf(key: Key): readonly Binding[] {
+    return this.bindings.get(key) ?? NONE;
+  }
+
+  /** The bindings with this name whose planned conditions hold at the site. */
+  candidates(key: Key, name: string | undefined, site: Site): readonly Binding[] {
+    let bindings = this.bindingsOf(key);
+    if (bindings.length >= INDEX_FROM) {
+      const byTrait = this.#index(key, bindings).get(name);
+      const traits = [...traitsOf(site).add(undefined)];
+      bindings = traits.flatMap((trait) => byTrait?.get(trait) ?? []).sort((a, b) => a.id - b.id);
+    }
+    const only = bindings.length === 1 ? bindings[0] : undefined;
+    if (only && only.name === name && only.conditions.length === 0) return bindings;
+    return bindings.filter((binding) => binding.name === name && holdsAt(binding, site));
+  }
+
+  /** Every binding and every decorator. */
+  everything(): Binding[] {
+    return [...this.bindings.values(), ...this.decorators.values()].flat();
+  }
+
+  copyFrom(source: Registry): void {
+    for (const table of ['bindings', 'decorators'] as const) {
+      for (const binding of [...source[table].values()].flat())
+        this.add(this[table], binding.copy());
+    }
+    for (const name of source.ancestorNames) this.ancestorNames.add(name);
+    this.aspects = source.aspects;
+    this.hasRequestScope = source.hasRequestScope;
+  }
+
+  #index(key: Key, bindings: readonly Binding[]): Index {
+    let index = this.#indexes.get(key);
+    if (index) return index;
+    this.#indexes.set(key, (index = new Map() as Index));
+    for (const binding of bindings) {
+      const byTrait = index.get(binding.name) ?? new Map<unknown, Binding[]>();
+      index.set(binding.name, byTrait);
+      append(byTrait, binding.conditions.find(({ trait }) => trait !== undefined)?.trait, binding);
+    }
+    return index;
+  }
+}
+
+export function holdsAt(binding: Binding, site: Site): boolean {
+  return binding.conditions.every((condition) => condition.holdsAt?.(site) ?? true);
+}
+
+export function append<K, V>(table: Map<K, V[]>, key: K, value: V): void {
+  const list = table.get(key);
+  if (list) list.push(value);
+  else table.set(key, [value]);
+}

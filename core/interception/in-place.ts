@@ -93,7 +93,7 @@ function patchFor(
 }
 
 function define(target: object, name: string, descriptor: Descriptor): boolean {
-  return Reflect.defineProperty(target, name, descriptor as PropertyDescriptor);
+  return Reflect.defineProperty(target, name, descriptor);
 }
 
 function refuse(reason: string): never {

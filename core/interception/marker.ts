@@ -2,7 +2,7 @@ import { describe, invalid } from '../errors.js';
 import type { JoinPoint } from './call.js';
 import { defineDecorator, type Decorator } from './decorator-site.js';
 import { subjectOf } from './join-point.js';
-import { isObject, lineage, prototypeOf, type Descriptor } from './members.js';
+import { isObject, lineage, prototypeOf } from './members.js';
 
 /** A decorator that only marks a class or method, and a pointcut that selects what it marks. */
 export interface Marker extends Decorator {
@@ -45,7 +45,7 @@ export function marker(name: string): Marker {
   });
 
   const holdsMarkedMethod = (prototype: object, key: PropertyKey): boolean => {
-    const { value }: Descriptor = Reflect.getOwnPropertyDescriptor(prototype, key) ?? {};
+    const value: unknown = Reflect.getOwnPropertyDescriptor(prototype, key)?.value;
     // Heddle's own wrappers inherit from the method that they wrap.
     return isObject(value) && lineage(value).some((method) => markedMethods.has(method));
   };

@@ -61,7 +61,7 @@ class Traps extends Facade implements ProxyHandler<object> {
   getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
     const descriptor = this.#report(key);
     mirror(shadow, key, descriptor);
-    return descriptor as PropertyDescriptor | undefined;
+    return descriptor;
   }
 
   defineProperty(shadow: object, key: Key, given: PropertyDescriptor): boolean {

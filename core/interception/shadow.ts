@@ -38,7 +38,7 @@ function createShadow(original: object): object {
 export function mirror(shadow: object, key: PropertyKey, reported: Descriptor | undefined): void {
   if (!reported) Reflect.deleteProperty(shadow, key);
   else if (!reported.configurable || !Reflect.isExtensible(shadow)) {
-    Reflect.defineProperty(shadow, key, reported as PropertyDescriptor);
+    Reflect.defineProperty(shadow, key, reported);
   }
 }
 

@@ -1,0 +1,38 @@
+import { invalid } from '../support/options.js';
+
+/** Names services in the store, where an instance's identity means nothing. */
+export class Namespaces {
+  readonly #name: ((service: object) => string) | undefined;
+  readonly #labels = new WeakMap<object, string>();
+  readonly #firstInstances = new Map<string, WeakRef<object>>();
+
+  constructor(name: ((service: object) => string) | undefined) {
+    this.#name = name;
+  }
+
+  /** Throws for a second instance that nothing tells from the first: it may be another tenant's. */
+  claim(label: string, service: object): string[] {
+    this.#labels.set(service, label);
+    const first = this.#firstInstances.get(label) ?? new WeakRef(service);
+    this.#firstInstances.set(label, first);
+    if (this.#name || first.deref() === service) return this.of(label, service);
+    throw invalid(
+      `It is on a second instance of ${label}. Tell them apart with the namespace option.`,
+    );
+  }
+
+  of(label: string, service: object): string[] {
+    const name: unknown = this.#name ? this.#name(service) : '';
+    if (typeof name !== 'string') throw invalid('The namespace option must return a string.');
+    return [label, name];
+  }
+
+  /** A process may invalidate a service that it has not called. The label is then the class name. */
+  labelOf(service: object): string {
+    const type =
+      typeof service === 'function'
+        ? service
+        : (service.constructor as { name: string } | undefined);
+    return this.#labels.get(service) ?? type?.name ?? 'Object';
+  }
+}

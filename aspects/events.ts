@@ -1,0 +1,73 @@
+import type { Observable } from 'rxjs';
+import { aspectFactory, type Aspect } from '../core/index.js';
+import {
+  observe,
+  unobserved,
+  type Follower,
+  type Outcome,
+  type ThenableOptions,
+} from './outcome/follow.js';
+import { broadcast } from './support/broadcast.js';
+import { reporter, type FaultOptions } from './support/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION } from './support/options.js';
+import { methodName } from './support/text.js';
+
+interface CallFacts {
+  /** Pairs a start with its end. */
+  readonly id: number;
+  readonly service: string;
+  readonly method: string;
+  readonly args: readonly unknown[];
+}
+
+/** The start or the end of one call. */
+export type CallEvent =
+  | (CallFacts & { readonly phase: 'start' })
+  | (CallFacts & { readonly phase: 'end'; readonly outcome: Outcome; readonly durationMs: number });
+
+/** The aspect that `events` makes. */
+export interface EventsAspect extends Aspect {
+  readonly calls$: Observable<CallEvent>;
+}
+
+/** Publishes the start and end of each call. While nobody subscribes it does nothing. */
+export const events = /* @__PURE__ */ aspectFactory(function events(
+  options: ThenableOptions & FaultOptions = {},
+): EventsAspect {
+  checkOptions('events', options, { awaitThenables: BOOLEAN, onError: FUNCTION });
+  const [subject, calls$] = broadcast<CallEvent>(reporter('events', options));
+  let callCount = 0;
+  // A subscriber that calls a watched service would otherwise feed itself without end.
+  let isPublishing = false;
+  const publish = (event: CallEvent): void => {
+    const wasPublishing = isPublishing;
+    isPublishing = true;
+    subject.next(event);
+    isPublishing = wasPublishing;
+  };
+  const follower: Follower<[CallFacts, number]> = {
+    awaitThenables: options.awaitThenables,
+    end(outcome, [facts, startedAt], idleMs) {
+      publish({
+        phase: 'end',
+        ...facts,
+        outcome,
+        durationMs: performance.now() - startedAt - idleMs,
+      });
+    },
+  };
+
+  return {
+    name: 'events',
+    calls$,
+    weave(joinPoint) {
+      const method = methodName(joinPoint);
+      return (call, next) => {
+        if (!subject.observed || isPublishing) return unobserved(next(call), options);
+        const facts = { id: ++callCount, service: joinPoint.service, method, args: call.args };
+        publish({ phase: 'start', ...facts });
+        return observe(call, next, follower, [facts, performance.now()]);
+      };
+    },
+  };
+});

@@ -1,0 +1,34 @@
+import type { Call, JoinPoint } from '../../core/index.js';
+import { invalid } from './options.js';
+import { fullName } from './text.js';
+
+/**
+ * Runs a check, then the call. It fails closed: an `async` method rejects rather than throws, and
+ * an answer that would come too late for any other method is an error.
+ */
+export function guarded<Verdict>(
+  call: Call,
+  checkName: string,
+  check: (call: Call) => Verdict | Promise<Verdict>,
+  proceed: (verdict: Verdict) => unknown,
+): unknown {
+  const { joinPoint } = call;
+  let verdict: Verdict | Promise<Verdict>;
+  try {
+    verdict = check(call);
+  } catch (error) {
+    if (joinPoint.isAsync) return Promise.reject(error);
+    throw error;
+  }
+  if (!(verdict instanceof Promise)) return proceed(verdict);
+  return joinPoint.isAsync ? verdict.then(proceed) : tooLate(verdict, checkName, joinPoint);
+}
+
+export function tooLate(answer: Promise<unknown>, checkName: string, joinPoint: JoinPoint): never {
+  // The error below speaks for it, whatever it comes to.
+  answer.catch(() => {});
+  throw invalid(
+    `${checkName} is async, but ${fullName(joinPoint)} cannot wait for it. Make the check sync, ` +
+      'or declare the method async and return a single value.',
+  );
+}

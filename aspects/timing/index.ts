@@ -1,0 +1,108 @@
+import { aspectFactory, type Aspect } from '../../core/index.js';
+import { observe, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
+import { contain, reporter, type FaultOptions } from '../support/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION } from '../support/options.js';
+import { methodName } from '../support/text.js';
+import { Histogram } from './histogram.js';
+import { toTable, type MethodStats } from './table.js';
+
+export type { MethodStats };
+
+/** One call that has ended. */
+export interface Timing {
+  readonly service: string;
+  readonly method: string;
+  readonly durationMs: number;
+  readonly outcome: Outcome['kind'];
+}
+
+/** What `timing` takes. */
+export interface TimingOptions extends ThenableOptions, FaultOptions {
+  /** Called as each call ends, to feed a metrics client. */
+  readonly onTiming?: ((timing: Timing) => void) | undefined;
+}
+
+/** The aspect that `timing` makes. */
+export interface TimingAspect extends Aspect {
+  /** A row for each method that has been called. */
+  readonly stats: () => MethodStats[];
+  /** The same as a text table. */
+  readonly report: () => string;
+}
+
+interface Tally {
+  readonly service: string;
+  readonly method: string;
+  readonly durations: Histogram;
+  errors: number;
+}
+
+/** Times each call to its real end, and keeps percentiles per method in bounded memory. */
+export const timing = /* @__PURE__ */ aspectFactory(function timing(
+  options: TimingOptions = {},
+): TimingAspect {
+  checkOptions('timing', options, {
+    onTiming: FUNCTION,
+    awaitThenables: BOOLEAN,
+    onError: FUNCTION,
+  });
+  const { onTiming, awaitThenables } = options;
+  const report = reporter('timing', options);
+  const tallies = new Map<string, Tally>();
+  // A listener that calls a timed service would otherwise feed itself without end.
+  let isNotifying = false;
+
+  const tallyOf = (service: string, method: string): Tally => {
+    const key = JSON.stringify([service, method]);
+    const tally = tallies.get(key) ?? { service, method, durations: new Histogram(), errors: 0 };
+    tallies.set(key, tally);
+    return tally;
+  };
+  const record = (tally: Tally, { kind }: Outcome, durationMs: number): void => {
+    tally.durations.add(durationMs);
+    if (kind === 'threw') tally.errors++;
+    if (!onTiming || isNotifying) return;
+    const { service, method } = tally;
+    isNotifying = true;
+    contain(report, 'onTiming failed. The call went on.', () =>
+      onTiming({ service, method, durationMs, outcome: kind }),
+    );
+    isNotifying = false;
+  };
+  const stats = (): MethodStats[] => [...tallies.values()].map(toStats);
+
+  return {
+    name: 'timing',
+    stats,
+    report: () => toTable(stats()),
+    weave(joinPoint) {
+      let tally: Tally | undefined;
+      const follower: Follower<number> = {
+        awaitThenables,
+        end(outcome, startedAt, idleMs) {
+          const durationMs = performance.now() - startedAt - idleMs;
+          record(
+            (tally ??= tallyOf(joinPoint.service, methodName(joinPoint))),
+            outcome,
+            durationMs,
+          );
+        },
+      };
+      return (call, next) => observe(call, next, follower, performance.now());
+    },
+  };
+});
+
+function toStats({ service, method, durations, errors }: Tally): MethodStats {
+  return {
+    service,
+    method,
+    count: durations.count,
+    errors,
+    meanMs: durations.mean,
+    p50Ms: durations.percentile(50),
+    p95Ms: durations.percentile(95),
+    p99Ms: durations.percentile(99),
+    maxMs: durations.max,
+  };
+}

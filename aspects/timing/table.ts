@@ -1,0 +1,36 @@
+import { oneLine } from '../support/text.js';
+
+/** The calls of one method that have ended. Percentiles are within 1%. */
+export interface MethodStats {
+  readonly service: string;
+  readonly method: string;
+  readonly count: number;
+  readonly errors: number;
+  readonly meanMs: number;
+  readonly p50Ms: number;
+  readonly p95Ms: number;
+  readonly p99Ms: number;
+  readonly maxMs: number;
+}
+
+const HEADINGS = ['method', 'count', 'errors', 'mean ms', 'p50 ms', 'p95 ms', 'p99 ms', 'max ms'];
+
+/** The method with the most time in all comes first. */
+export function toTable(stats: readonly MethodStats[]): string {
+  if (stats.length === 0) return 'No calls were timed.';
+  const rows = stats
+    .toSorted((a, b) => b.count * b.meanMs - a.count * a.meanMs)
+    .map(({ service, method, count, errors, meanMs, p50Ms, p95Ms, p99Ms, maxMs }) => [
+      oneLine(`${service}.${method}`),
+      String(count),
+      String(errors),
+      ...[meanMs, p50Ms, p95Ms, p99Ms, maxMs].map((ms) => ms.toFixed(3)),
+    ]);
+  const table = [HEADINGS, ...rows];
+  const widths = HEADINGS.map((_, column) =>
+    table.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
+  return table.map((row) => row.map(pad).join('  ')).join('\n');
+}

@@ -1,0 +1,73 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Observable } from 'rxjs';
+import { aspectFactory, type Aspect } from '../../core/index.js';
+import { observe, type Follower } from '../outcome/follow.js';
+import { broadcast } from '../support/broadcast.js';
+import { reporter, type FaultOptions } from '../support/faults.js';
+import { checkOptions, FUNCTION } from '../support/options.js';
+import { methodName } from '../support/text.js';
+import { nextSequence, type Writable } from './record.js';
+import { toSequenceDiagram, type Moment, type RecordedCall } from './sequence-diagram.js';
+import { RECORD_OPTIONS, recordedArguments, type RecordOptions } from './spy.js';
+
+/** The aspect that `recorder` makes. */
+export interface Recorder extends Aspect {
+  /** Every call so far, in the order that they started. */
+  readonly calls: readonly RecordedCall[];
+  /** Each call as it ends. */
+  readonly calls$: Observable<RecordedCall>;
+  /** Who called whom, as a Mermaid sequence diagram. */
+  readonly toMermaid: () => string;
+  /** Forgets the calls so far. */
+  readonly clear: () => void;
+}
+
+/** For each recorder, the call that is running. */
+type Running = ReadonlyMap<object, RecordedCall>;
+
+// One store serves all recorders: on Node 20 each AsyncLocalStorage slows every promise.
+const running = /* @__PURE__ */ new AsyncLocalStorage<Running>();
+
+/** An aspect that records who called whom: `container.intercept(log)`. */
+export const recorder = /* @__PURE__ */ aspectFactory(function recorder(
+  options: RecordOptions & FaultOptions = {},
+): Recorder {
+  checkOptions('recorder', options, { ...RECORD_OPTIONS, onError: FUNCTION });
+  const [ended, calls$] = broadcast<RecordedCall>(reporter('recorder', options));
+  const calls: RecordedCall[] = [];
+  const timeline: Moment[] = [];
+
+  const within = <Result>(work: () => Result, call: RecordedCall): Result =>
+    running.run(new Map(running.getStore()).set(calls, call), work);
+  const follower: Follower<Writable<RecordedCall>> = {
+    awaitThenables: options.awaitThenables,
+    within,
+    end(outcome, call) {
+      call.outcome = outcome;
+      // A call from before `clear` has no start in the diagram.
+      if (call.sequence >= (calls[0]?.sequence ?? Infinity)) timeline.push({ call, outcome });
+      ended.next(call);
+    },
+  };
+
+  return {
+    name: 'recorder',
+    calls,
+    calls$,
+    toMermaid: () => toSequenceDiagram(timeline),
+    clear: () => void (calls.length = timeline.length = 0),
+    weave: (joinPoint) => (call, next) => {
+      const record: RecordedCall = {
+        service: joinPoint.service,
+        method: methodName(joinPoint),
+        args: recordedArguments(call.args, options),
+        outcome: undefined,
+        sequence: nextSequence(),
+        caller: running.getStore()?.get(calls),
+      };
+      calls.push(record);
+      timeline.push({ call: record });
+      return observe(call, (passed) => within(() => next(passed), record), follower, record);
+    },
+  };
+});

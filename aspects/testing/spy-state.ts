@@ -1,0 +1,70 @@
+import { unwrap } from '../../core/index.js';
+import { invalid, isObject } from '../support/options.js';
+import type { CallRecord } from './record.js';
+import { StubTable } from './stub-table.js';
+
+export interface SpyState {
+  records: CallRecord[];
+  readonly stubs: StubTable;
+  /** A mock has every method. */
+  readonly isMock: boolean;
+}
+
+// The state is reachable from the spy alone, so it goes when the spy goes.
+const states = new WeakMap<object, SpyState>();
+
+export function newState(isMock: boolean): SpyState {
+  return { records: [], stubs: new StubTable(), isMock };
+}
+
+export function register(spy: object, state: SpyState): void {
+  states.set(spy, state);
+}
+
+/** Fails with the list of methods if the service is no spy, or lacks the method. */
+export function stateOf(taker: string, service: object, method?: string): SpyState {
+  const state = states.get(service) ?? states.get(unwrap(service));
+  if (
+    state &&
+    (method === undefined ||
+      (state.isMock && typeof method === 'string') ||
+      hasMethod(service, method))
+  ) {
+    return state;
+  }
+  const methods = isObject(service) ? methodsOf(service) : [];
+  const listing =
+    methods.length > 0 ? `Its methods are: ${methods.join(', ')}.` : 'It has no methods.';
+  if (state)
+    throw invalid(
+      `${taker}(): the spy has no method ${JSON.stringify(String(method))}. ${listing}`,
+    );
+  throw invalid(
+    `${taker}() got something that is not a spy. Pass what spy() or mock() returned. ${listing}`,
+  );
+}
+
+function hasMethod(service: object, name: string): boolean {
+  if (methodsOf(service).includes(name)) return true;
+  // A getter, or somebody else's Proxy, shows its method only when it is read.
+  const isGiven = name in Function.prototype || name === 'then';
+  return (
+    typeof name === 'string' && !isGiven && typeof Reflect.get(unwrap(service), name) === 'function'
+  );
+}
+
+function methodsOf(service: object): string[] {
+  const target = unwrap(service);
+  const names = new Set(typeof target === 'function' ? ['call'] : []);
+  let holder: object | null = target;
+  for (
+    ;
+    holder && holder !== Object.prototype && holder !== Function.prototype;
+    holder = Reflect.getPrototypeOf(holder)
+  ) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
+      if (typeof value === 'function' && name !== 'constructor' && name !== 'then') names.add(name);
+    }
+  }
+  return [...names];
+}

@@ -1,10 +1,10 @@
 import { unwrap } from '../../core/index.js';
 import { invalid, isObject } from '../support/options.js';
-import type { CallRecord } from './record.js';
+import { CallLog } from './call-log.js';
 import { StubTable } from './stub-table.js';
 
 export interface SpyState {
-  records: CallRecord[];
+  readonly log: CallLog;
   readonly stubs: StubTable;
   /** A mock has every method. */
   readonly isMock: boolean;
@@ -14,7 +14,7 @@ export interface SpyState {
 const states = new WeakMap<object, SpyState>();
 
 export function newState(isMock: boolean): SpyState {
-  return { records: [], stubs: new StubTable(), isMock };
+  return { log: new CallLog(), stubs: new StubTable(), isMock };
 }
 
 export function register(spy: object, state: SpyState): void {

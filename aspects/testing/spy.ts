@@ -4,13 +4,11 @@ import { BOOLEAN, checkOptions, rule, TEXT } from '../support/options.js';
 import { methodName } from '../support/text.js';
 import { deepCopy } from './copy.js';
 import {
-  nextSequence,
   type ArgsOf,
   type CallRecord,
   type FinalValue,
   type MethodName,
   type ResultOf,
-  type Writable,
 } from './record.js';
 import { newState, register, stateOf, type SpyState } from './spy-state.js';
 
@@ -53,15 +51,11 @@ export function clearCalls<Service extends object>(
   service: Service,
   method?: MethodName<Service>,
 ): void {
-  const state = stateOf('clearCalls', service, method);
-  state.records = state.records.filter(
-    (record) => method !== undefined && record.method !== method,
-  );
+  stateOf('clearCalls', service, method).log.clear(method);
 }
 
 export function recordsOf(taker: string, service: object, method?: string): CallRecord[] {
-  const { records } = stateOf(taker, service, method);
-  return records.filter((record) => method === undefined || record.method === method);
+  return stateOf(taker, service, method).log.read(method);
 }
 
 export function recordedArguments(
@@ -72,23 +66,19 @@ export function recordedArguments(
 }
 
 export function spying(state: SpyState, options: RecordOptions): Aspect {
-  const follower: Follower<Writable<CallRecord>> = {
+  const { log, stubs } = state;
+  const follower: Follower<number> = {
     awaitThenables: options.awaitThenables,
-    end(outcome, record) {
-      record.outcome = outcome;
-    },
+    end: (outcome, ticket) => log.end(ticket, outcome),
   };
   return {
     name: 'spy',
     weave(joinPoint) {
-      const { service } = joinPoint;
-      const method = methodName(joinPoint);
+      const member = { service: joinPoint.service, method: methodName(joinPoint) };
       return (call, next) => {
-        const args = recordedArguments(call.args, options);
-        const record = { service, method, args, outcome: undefined, sequence: nextSequence() };
-        state.records.push(record);
-        const stubbed = state.stubs.isEmpty ? undefined : state.stubs.take(method, call.args);
-        return observe(call, stubbed ? stubbed.answer : next, follower, record);
+        const ticket = log.start(member, recordedArguments(call.args, options));
+        const stubbed = stubs.isEmpty ? undefined : stubs.take(member.method, call.args);
+        return observe(call, stubbed ? stubbed.answer : next, follower, ticket);
       };
     },
   };

@@ -3,6 +3,7 @@ import { NONE } from './argument.js';
 import type { Target } from './binding.js';
 import { buildFailed, needsAsync } from './faults.js';
 import type { Frame } from './frame.js';
+import type { Class } from './key.js';
 import { andThen, Pending } from './pending.js';
 import type { Plan, Recipe } from './plan.js';
 import type { Weaver } from './weaver.js';
@@ -18,7 +19,7 @@ export function assemble(
   const { length } = recipe.dependencies;
   const boundAspects = values.length > length ? values.splice(length) : NONE;
   try {
-    const made = instantiate(plan, recipe.properties, frame, values);
+    const made = instantiate(plan, frame, values);
     if (plan.binding.target?.kind !== 'async factory') {
       return finish(weaver, plan, frame, made, values, boundAspects);
     }
@@ -34,21 +35,28 @@ export function assemble(
   }
 }
 
-export function fill(instance: object, properties: readonly string[], values: unknown[]): void {
-  for (const [index, name] of properties.entries()) {
-    (instance as Record<string, unknown>)[name] = values[index];
+/** Short calls are spelt out, since spreading costs more than a small constructor. */
+export function construct(type: Class, values: readonly unknown[]): unknown {
+  const Type = type as new (...args: unknown[]) => unknown;
+  switch (values.length) {
+    case 0:
+      return new Type();
+    case 1:
+      return new Type(values[0]);
+    case 2:
+      return new Type(values[0], values[1]);
+    case 3:
+      return new Type(values[0], values[1], values[2]);
+    default:
+      return new Type(...values);
   }
 }
 
-function instantiate(plan: Plan, properties: readonly string[], frame: Frame, values: unknown[]) {
+function instantiate(plan: Plan, frame: Frame, values: unknown[]) {
   const target = plan.binding.target as Target;
   switch (target.kind) {
-    case 'class': {
-      const fields = properties.length > 0 ? values.splice(-properties.length) : undefined;
-      const instance = new target.type(...(values as never[]));
-      if (fields) fill(instance as object, properties, fields);
-      return instance;
-    }
+    case 'class':
+      return construct(target.type, values);
     case 'factory':
     case 'async factory':
       return Reflect.apply(target.create, undefined, values);
@@ -71,7 +79,8 @@ function finish(
 ): unknown {
   const { binding } = plan;
   // A factory that hands back a dependency is an alias in all but name.
-  const isNew = binding.makesService && !dependencies.includes(instance);
+  const isNew =
+    binding.target?.kind === 'class' || (binding.makesService && !dependencies.includes(instance));
   if (isNew) frame.owner.adopt(plan, instance);
   const isPassedOn = binding.makesService && !isNew;
   const service = weaver.mayWeave(plan)
@@ -100,7 +109,7 @@ function activate(plan: Plan, frame: Frame, service: unknown): unknown {
   }
   return andThen(progress, () => {
     for (const hook of (deactivations as readonly Method[]).toReversed()) {
-      frame.owner.add({ plan, run: () => hook(service) });
+      frame.owner.add({ plan, instance: service, hook });
     }
     return service;
   });

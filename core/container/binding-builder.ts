@@ -35,7 +35,7 @@ export class DecoratorBuilder {
   }
 
   with(type: Class, deps?: unknown): this {
-    if (typeof type !== 'function' || !isKey(type)) {
+    if (typeof type !== 'function' || !type.prototype) {
       const given = type === undefined ? explained(type) : `${describe(type)}.`;
       throw this.refuse(`needs a class, not ${given} For a function, use toFactory().`);
     }

@@ -27,19 +27,19 @@ export class Binding {
   readonly id = bindingCount++;
   readonly key: Key;
   target: Target | undefined;
-  name: string | undefined;
-  lifetime: Lifetime | undefined;
+  name: string | undefined = undefined;
+  lifetime: Lifetime | undefined = undefined;
   conditions: readonly Condition[] = NONE;
   args: Arguments = NONE;
   aspects: readonly AspectSource[] = NONE;
   /** Set by `inPlace()`. A factory may give one object many times, and it is woven once. */
-  wovenInPlace: WeakSet<object> | undefined;
+  wovenInPlace: WeakSet<object> | undefined = undefined;
   activations: readonly Hook[] = NONE;
   deactivations: readonly Hook[] = NONE;
 
   /** The plan that serves everywhere but where a place needs one of its own. */
-  plan: Plan | undefined;
-  variants: Map<string, Plan> | undefined;
+  plan: Plan | undefined = undefined;
+  variants: Map<string, Plan> | undefined = undefined;
   isBuiltAsSingleton = false;
 
   constructor(key: Key, target?: Target) {

@@ -1,7 +1,7 @@
 import { describe, invalid } from '../errors.js';
 import { lineage } from '../interception/members.js';
 import { assertFunction } from './dependency.js';
-import { assertName, explained, isKey, keyName, type AbstractClass } from './key.js';
+import { assertName, explained, keyName, type AbstractClass } from './key.js';
 import type { Site } from './plan.js';
 import type { ServiceRequest } from './syntax.js';
 
@@ -23,7 +23,7 @@ export function traitsOf(site: Site): Set<unknown> {
 }
 
 export function injectedInto(type: AbstractClass, isExact: boolean): Condition {
-  if (typeof type !== 'function' || !isKey(type)) {
+  if (typeof type !== 'function' || !type.prototype) {
     const given = type === undefined ? explained(type) : `${describe(type)}.`;
     throw invalid(`A whenInjected… condition takes the consumer's class, not ${given}`);
   }

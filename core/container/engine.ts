@@ -163,8 +163,7 @@ export class Engine {
 
     const { weaver } = this;
     const recipe = this.planner.recipeOf(plan);
-    const values: unknown[] = [];
-    for (const step of recipe.steps ?? weaver.stepsOf(plan)) values.push(this.run(step, frame));
+    const values = (recipe.steps ?? weaver.stepsOf(plan)).map((step) => this.run(step, frame));
     return frame.isAsync
       ? this.#assembleAsync(plan, recipe, frame, values)
       : assemble(weaver, plan, recipe, frame, values);

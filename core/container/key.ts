@@ -26,7 +26,7 @@ export function token<T>(name: string): Token<T> {
 }
 
 export function isKey(value: unknown): value is Key {
-  if (typeof value === 'function') return value.prototype !== undefined;
+  if (typeof value === 'function') return true;
   return (value as Partial<Token<unknown>> | null | undefined)?.form === 'token';
 }
 

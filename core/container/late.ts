@@ -14,7 +14,13 @@ export function makeLate(engine: Engine, late: LateStep, consumer: Frame): unkno
   const { planner } = engine;
   const { need } = late;
   // Without its parents, a long-lived holder keeps nothing of the request that first built it.
-  const holder: Frame = { ...consumer, parent: undefined, depth: 0, isAsync: false };
+  const holder: Frame = {
+    ...consumer,
+    parent: undefined,
+    depth: 0,
+    isAsync: false,
+    ...(consumer.owner.kind === 'caller' && callerOwned()),
+  };
 
   const resolve = (step: Step, changes?: Partial<Frame>): unknown => {
     const frame = { ...holder, ...changes };

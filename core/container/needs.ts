@@ -5,7 +5,7 @@ import type { Binding } from './binding.js';
 import { isNeed, keyOf, type Need } from './dependency.js';
 import { explained, keyName, type Class } from './key.js';
 
-/** What a binding asks for: its parameters, then one dependency for each of its `properties`. */
+/** What a binding asks for: its parameters or, in `injectInto`, its `properties`. */
 export interface Needs {
   readonly needs: readonly Need[];
   readonly properties: readonly string[];
@@ -32,12 +32,10 @@ export function readNeeds(binding: Binding, isDecorator: boolean): Needs | strin
     case 'alias':
       return { needs: [target.need], properties: NONE };
     case 'existing':
-      return withProperties(NOTHING, target.type);
+      return readProperties(target.type);
     case 'class': {
       const type: Injectable = target.type;
-      const parameters = readParameters(binding, type, target.deps ?? type.inject);
-      if (Array.isArray(parameters)) return parameters;
-      const needs = withProperties(parameters, type);
+      const needs = readParameters(binding, type, target.deps ?? type.inject);
       return isDecorator && !Array.isArray(needs) ? requireInner(binding, needs) : needs;
     }
     default:
@@ -68,15 +66,13 @@ function readParameters(
   return [`${place} is ${explained(list[position])}`];
 }
 
-function withProperties(parameters: Needs, type: Injectable): Needs | string[] {
-  if (type.injectProperties === undefined) return parameters;
+function readProperties(type: Injectable): Needs | string[] {
   const lists = lineage(type).map((link) => (link as Injectable).injectProperties ?? {});
   const fields = new Map<string, unknown>(lists.reverse().flatMap((list) => Object.entries(list)));
   for (const [field, need] of fields) {
     if (!isNeed(need)) return [`${keyName(type)}.injectProperties.${field} is ${explained(need)}`];
   }
-  const needs = [...parameters.needs, ...(fields.values() as Iterable<Need>)];
-  return { needs, properties: [...fields.keys()] };
+  return { needs: [...fields.values()] as Need[], properties: [...fields.keys()] };
 }
 
 function requireInner(decorator: Binding, needs: Needs): Needs | string[] {

@@ -8,9 +8,9 @@ import type { Plan } from './plan.js';
 /** Something to do at disposal. Tasks run in reverse. */
 export interface Cleanup {
   readonly plan: Plan;
-  /** The object whose own dispose method this calls: a factory may give one object twice. */
-  readonly disposes?: object;
-  readonly run: () => unknown;
+  readonly instance: unknown;
+  /** Without one, it is the instance's own dispose method that runs. */
+  readonly hook?: Method;
 }
 
 // Where the language lacks these, compilers fall back on the registered symbols.
@@ -27,33 +27,30 @@ export class Owner {
   hasLateDependencies = false;
   /** Tells a disposer that disposes its own owner from a second caller, who should wait. */
   isInDisposer = false;
-  #cleanups: Cleanup[] | undefined;
-  #underWay: Set<Promise<unknown>> | undefined;
+  private cleanups: Cleanup[] | undefined = undefined;
+  private underWay: Set<Promise<unknown>> | undefined = undefined;
 
   constructor(kind: Owner['kind']) {
     this.kind = kind;
   }
 
   get isEmpty(): boolean {
-    return !this.#cleanups && !this.#underWay;
+    return !this.cleanups && !this.underWay;
   }
 
   add(cleanup: Cleanup): void {
-    (this.#cleanups ??= []).push(cleanup);
+    if (this.cleanups) this.cleanups.push(cleanup);
+    else this.cleanups = [cleanup];
   }
 
-  /** Keeps the instance only if it can be disposed. */
+  /** Keeps the instance if it can be disposed. A caller's seldom is, so that is not looked up yet. */
   adopt(plan: Plan, instance: unknown): void {
-    if (!isObject(instance)) return;
-    const disposable = instance as Record<symbol, unknown>;
-    const dispose = disposable[ASYNC_DISPOSE] ?? disposable[DISPOSE];
-    if (typeof dispose !== 'function') return;
-    this.add({ plan, disposes: instance, run: () => (dispose as Method).call(instance) });
+    if (this.kind === 'caller' || disposerOf(instance)) this.add({ plan, instance });
   }
 
   /** Disposal waits for the work, which may yet add something to dispose. */
   waitFor(work: Promise<unknown>): void {
-    const underWay = (this.#underWay ??= new Set());
+    const underWay = (this.underWay ??= new Set());
     const forget = (): boolean => underWay.delete(done);
     const done: Promise<unknown> = work.then(forget, forget);
     underWay.add(done);
@@ -62,16 +59,18 @@ export class Owner {
   /** Goes on past failures, and gives them all. `sort` puts dependencies before their dependents. */
   async close(sort: (cleanups: Cleanup[]) => Cleanup[]): Promise<HeddleError[]> {
     this.state = 'closing';
-    while (this.#underWay?.size) await Promise.all(this.#underWay);
+    while (this.underWay?.size) await Promise.all(this.underWay);
 
     const problems: HeddleError[] = [];
-    const cleanups = withoutRepeats(this.#cleanups ?? []);
-    this.#cleanups = undefined;
-    for (const { plan, run } of (this.hasLateDependencies ? sort(cleanups) : cleanups).reverse()) {
+    const cleanups = withoutRepeats(
+      this.cleanups?.filter(({ instance, hook }) => hook || disposerOf(instance)) ?? [],
+    );
+    this.cleanups = undefined;
+    for (const cleanup of (this.hasLateDependencies ? sort(cleanups) : cleanups).reverse()) {
       try {
-        await this.#start(run);
+        await this.start(cleanup);
       } catch (cause) {
-        const name = keyName(plan.binding.key);
+        const name = keyName(cleanup.plan.binding.key);
         const message = `Disposing ${name} failed: ${reasonOf(cause)}`;
         problems.push(new HeddleError('DISPOSE_FAILED', message, { path: [name], cause }));
       }
@@ -80,20 +79,28 @@ export class Owner {
     return problems;
   }
 
-  #start(disposer: () => unknown): unknown {
+  private start({ instance, hook }: Cleanup): unknown {
     this.isInDisposer = true;
     try {
-      return disposer();
+      return hook ? hook(instance) : disposerOf(instance)?.call(instance);
     } finally {
       this.isInDisposer = false;
     }
   }
 }
 
+function disposerOf(instance: unknown): Method | undefined {
+  if (!isObject(instance)) return undefined;
+  const disposable = instance as Record<symbol, unknown>;
+  const dispose = disposable[ASYNC_DISPOSE] ?? disposable[DISPOSE];
+  return typeof dispose === 'function' ? (dispose as Method) : undefined;
+}
+
+/** A factory may give one object twice. */
 function withoutRepeats(cleanups: Cleanup[]): Cleanup[] {
   if (cleanups.length < 2) return cleanups;
-  const seen = new Set<object>();
+  const seen = new Set<unknown>();
   return cleanups.filter(
-    ({ disposes }) => !disposes || (!seen.has(disposes) && seen.add(disposes)),
+    ({ instance, hook }) => hook || (!seen.has(instance) && seen.add(instance)),
   );
 }

@@ -32,8 +32,8 @@ export interface Slot {
 /** What a plan's service is built from, under one version of the bindings. */
 export interface Recipe {
   readonly version: number;
-  /** Constructor or factory parameters, then properties. */
-  readonly dependencies: readonly Step[];
+  /** One for each parameter or, in `injectInto`, for each of the `properties`. */
+  dependencies: readonly Step[];
   readonly properties: readonly string[];
   /** The dependencies, then the aspects that are bound to keys. Filled in on first use. */
   steps: readonly Step[] | undefined;
@@ -51,10 +51,11 @@ export class Plan implements Site {
   readonly inner: Plan | undefined;
   /** The plan itself, but an alias is see-through: its target is injected into its consumer. */
   consumer: Plan | undefined = this;
-  recipe: Recipe | undefined;
-  singleton: Slot | undefined;
+  recipe: Recipe | undefined = undefined;
+  step: ServiceStep | undefined = undefined;
+  singleton: Slot | undefined = undefined;
   /** The decorators around this plan, by their chain of binding ids. */
-  outers: Map<string, Plan> | undefined;
+  outers: Map<string, Plan> | undefined = undefined;
   /** How often it was asked for from the root. */
   demand = 0;
 

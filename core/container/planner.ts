@@ -31,17 +31,27 @@ export class Planner {
     if (plan.recipe?.version === version) return plan.recipe;
 
     const read = readNeeds(plan.binding, plan.inner !== undefined);
-    const dependencies: Step[] = [];
     const properties = Array.isArray(read) ? NONE : read.properties;
+    const recipe: Recipe = {
+      version,
+      dependencies: NONE,
+      properties,
+      steps: undefined,
+      isKnownScopeFree: false,
+    };
     // It is stored first, so that a cycle of decorated aliases ends here.
-    plan.recipe = { version, dependencies, properties, steps: undefined, isKnownScopeFree: false };
-    if (Array.isArray(read)) dependencies.push(faultStep((trail) => fault('INVALID', read, trail)));
-    else for (const need of read.needs) dependencies.push(this.step(need, plan));
-    return plan.recipe;
+    plan.recipe = recipe;
+    recipe.dependencies = Array.isArray(read)
+      ? [faultStep((trail) => fault('INVALID', read, trail))]
+      : read.needs.map((need) => this.step(need, plan));
+    return recipe;
   }
 
   step(need: Need, site: Site, judge?: Judge, isOptional = false): Step {
-    if (isKey(need)) return this.#single(need, need, undefined, site, judge, isOptional);
+    if (isKey(need)) {
+      const plain = isOptional ? undefined : this.#plain(need, site);
+      return plain ?? this.#single(need, need, undefined, site, judge, isOptional);
+    }
     switch (need.form) {
       case 'named':
         return this.#single(need, need.key, need.name, site, judge, isOptional);
@@ -79,6 +89,18 @@ export class Planner {
       if (!judge || judge(decorator, binding)) plan = this.#layer(decorator, plan);
     }
     return plan;
+  }
+
+  /** Most keys have one binding and nothing to choose. All who ask for one share a step. */
+  #plain(key: Key, site: Site): Step | undefined {
+    const { registry } = this;
+    const bindings = registry.bindingsOf(key);
+    const binding = bindings[0];
+    if (!binding || bindings.length > 1 || binding.name !== undefined || isConditional(binding))
+      return undefined;
+    if (registry.decorators.size > 0 && registry.decorators.has(key)) return undefined;
+    const plan = this.#planOf(binding, site);
+    return (plan.step ??= { kind: 'service', argumentKey: key, plan, isOptional: false });
   }
 
   #single(

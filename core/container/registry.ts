@@ -51,8 +51,7 @@ export class Registry {
       const traits = [...traitsOf(site).add(undefined)];
       bindings = traits.flatMap((trait) => byTrait?.get(trait) ?? []).sort((a, b) => a.id - b.id);
     }
-    const only = bindings.length === 1 ? bindings[0] : undefined;
-    if (only && only.name === name && only.conditions.length === 0) return bindings;
+
     return bindings.filter((binding) => binding.name === name && holdsAt(binding, site));
   }
 

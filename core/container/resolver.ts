@@ -3,7 +3,7 @@
 import { describe, invalid } from '../errors.js';
 import { isObject } from '../interception/members.js';
 import { assertArguments, type Argument, type Arguments } from './argument.js';
-import { fill } from './assemble.js';
+
 import { Binding } from './binding.js';
 import { all, optional, toNeed, type Dependency, type Resolved } from './dependency.js';
 import type { Engine } from './engine.js';
@@ -74,8 +74,10 @@ export abstract class Resolver {
       argumentKey: undefined,
       items: new Map(dependencies.entries()),
     } as const;
-    const values = this.#engine.resolve(step, { ...this.#enter(args, false), plan });
-    fill(object, properties, values as unknown[]);
+    const values = this.#engine.resolve(step, { ...this.#enter(args, false), plan }) as unknown[];
+    properties.forEach(
+      (name, index) => ((object as Record<string, unknown>)[name] = values[index]),
+    );
     return object;
   }
 

@@ -4,18 +4,11 @@ import type { Key } from './key.js';
 import { Owner } from './owner.js';
 import { Pending } from './pending.js';
 import type { Plan, Step, Trail } from './plan.js';
+import { link, type Instruction } from './program.js';
 
 /** Generating code costs about as much as this many plain resolutions. */
-const COMPILE_AFTER = 64;
-const MOST_CONSTRUCTIONS = 200;
-
-interface Construction extends Trail {
-  readonly plan: Plan;
-  readonly expression: string;
-}
-
-let mayGenerateCode = true;
-let programCount = 0;
+const FLATTEN_AFTER = 64;
+const MOST_INSTRUCTIONS = 300;
 
 /** Called after a `get` from the root. A key that is in demand gets a way round the engine. */
 export function considerShortcut(engine: Engine, key: Key, plan: Plan): void {
@@ -24,80 +17,54 @@ export function considerShortcut(engine: Engine, key: Key, plan: Plan): void {
   if (plan.singleton) {
     const { value } = plan.singleton;
     registry.shortcuts.set(key, () => value);
-  } else if (plan.demand % COMPILE_AFTER === 0 && mayGenerateCode) {
-    const program = compile(engine, plan);
+  } else if (plan.demand % FLATTEN_AFTER === 0) {
+    const program = flatten(engine, plan);
     if (program) registry.shortcuts.set(key, program);
   }
 }
 
-/**
- * Turns a tree of plain transient classes into straight-line `new`s, which the JavaScript engine
- * can inline. The source holds only numbered variables: classes and values are passed in.
- */
-function compile(engine: Engine, root: Plan): (() => unknown) | undefined {
-  const constants: unknown[] = [];
-  const constructions: Construction[] = [];
-  const constant = (value: unknown): string => `c${constants.push(value) - 1}`;
+/** Turns a tree of plain transient classes and built singletons into one list of constructions. */
+function flatten(engine: Engine, root: Plan): (() => unknown) | undefined {
+  const instructions: Instruction[] = [];
+  const trails = new Map<number, Trail & { plan: Plan }>();
+  const add = (instruction: Instruction): number => instructions.push(instruction) - 1;
 
-  const emitStep = (step: Step, parent: Trail): string | undefined => {
-    if (step.kind === 'absent') return constant(undefined);
-    return step.kind === 'service' ? emit(step.plan, parent) : undefined;
-  };
-  const emit = (plan: Plan, parent: Trail | undefined): string | undefined => {
+  const visit = (plan: Plan, parent: Trail | undefined): number | undefined => {
     const slot = plan.singleton;
     if (slot)
-      return slot.isStarting || slot.value instanceof Pending ? undefined : constant(slot.value);
+      return slot.isStarting || slot.value instanceof Pending
+        ? undefined
+        : add({ value: slot.value });
     const { target } = plan.binding;
     if (target?.kind !== 'class' || !isPlain(engine, plan)) return undefined;
 
-    const args: string[] = [];
+    const trail = { plan, parent };
+    const inputs: number[] = [];
     for (const step of engine.weaver.stepsOf(plan)) {
-      const variable = emitStep(step, { plan, parent });
-      if (variable === undefined || constructions.length >= MOST_CONSTRUCTIONS) return undefined;
-      args.push(variable);
+      const input = visitStep(step, trail);
+      if (input === undefined || instructions.length >= MOST_INSTRUCTIONS) return undefined;
+      inputs.push(input);
     }
-    const expression = `new ${constant(target.type)}(${args.join()})`;
-    return `v${constructions.push({ plan, parent, expression }) - 1}`;
+    trails.set(instructions.length, trail);
+    return add({ type: target.type, inputs });
   };
-  const result = emit(root, undefined);
-  if (result === undefined) return undefined;
+  const visitStep = (step: Step, parent: Trail): number | undefined => {
+    if (step.kind === 'absent') return add({ value: undefined });
+    return step.kind === 'service' ? visit(step.plan, parent) : undefined;
+  };
+  if (visit(root, undefined) === undefined) return undefined;
 
-  const fail = (error: unknown, built: unknown[]): Error => {
+  return link(instructions, (error, results) => {
     const owner = new Owner('caller');
-    constructions.forEach(({ plan }, index) => owner.adopt(plan, built[index]));
+    for (const [index, { plan }] of trails) owner.adopt(plan, results[index]);
     engine.lifecycle.abandon(owner);
-    return buildFailed(error, constructions[built.indexOf(undefined)] as Trail);
-  };
-  const variables = constructions.map((_, index) => `v${index}`).join();
-  // The count keeps the text unique: programs with the same text would share type feedback.
-  const source = `/* ${programCount++} */
-    const [${constants.map((_, index) => `c${index}`).join()}] = constants;
-    return () => {
-      let ${variables};
-      try {
-        ${constructions.map(({ expression }, index) => `v${index} = ${expression};`).join('\n')}
-        return ${result};
-      } catch (error) {
-        throw fail(error, [${variables}]);
-      }
-    };`;
-  try {
-    // oxlint-disable-next-line typescript/no-implied-eval -- see above: the text is ours alone
-    const link = new Function('constants', 'fail', source) as (...args: unknown[]) => () => unknown;
-    return link(constants, fail);
-  } catch {
-    // A content security policy or a Node flag forbids it. The engine gives the same results.
-    mayGenerateCode = false;
-    return undefined;
-  }
+    const failed = [...trails].find(([index]) => results[index] === undefined);
+    return buildFailed(error, failed?.[1] as Trail);
+  });
 }
 
-function isPlain({ planner, weaver }: Engine, plan: Plan): boolean {
+function isPlain({ weaver }: Engine, plan: Plan): boolean {
   const { activations, deactivations } = plan.binding;
-  const extras = [activations, deactivations, plan.base.args, planner.recipeOf(plan).properties];
-  return (
-    plan.lifetime === 'transient' &&
-    !weaver.mayWeave(plan) &&
-    extras.every(({ length }) => length === 0)
-  );
+  const hasExtras = activations.length + deactivations.length + plan.base.args.length > 0;
+  return plan.lifetime === 'transient' && !hasExtras && !weaver.mayWeave(plan);
 }

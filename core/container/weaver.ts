@@ -70,7 +70,7 @@ export class Weaver {
 
   /** `isNew` is false when a factory handed back one of its dependencies, which is woven already. */
   weave(plan: Plan, instance: unknown, bound: readonly unknown[], isNew: boolean): unknown {
-    const { aspects, wovenInPlace } = plan.binding;
+    const { aspects, target, wovenInPlace } = plan.binding;
     if (aspects.length > 0) assertInterceptable(instance);
     else if (!isNew || !isObject(instance) || instance instanceof Promise) return instance;
 
@@ -81,7 +81,7 @@ export class Weaver {
     }
     if (!wovenInPlace) return weaveProxy(instance, loom, false);
     if (!wovenInPlace.has(instance)) weaveInPlace(instance, loom, false);
-    wovenInPlace.add(instance);
+    if (target?.kind !== 'class') wovenInPlace.add(instance);
     return instance;
   }
 

@@ -26,33 +26,34 @@ export type Interceptor = (call: Call, next: Next) => unknown;
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
+// A method may have a member of its own that is called `call`.
+const { call: callMethod } = Function.prototype as { call: Method };
+
 /** A call carries its own method and `this`, so that many instances can share one pipeline. */
 export class Invocation implements Call {
-  declare readonly joinPoint: JoinPoint;
-  declare readonly target: object;
-  declare readonly args: readonly unknown[];
-  readonly #method: Method;
-  readonly #receiver: unknown;
-
   constructor(
-    joinPoint: JoinPoint,
-    target: object,
-    args: readonly unknown[],
-    method: Method,
-    receiver: unknown,
-  ) {
-    this.joinPoint = joinPoint;
-    this.target = target;
-    this.args = args;
-    this.#method = method;
-    this.#receiver = receiver;
-  }
+    readonly joinPoint: JoinPoint,
+    readonly target: object,
+    readonly args: readonly unknown[],
+    private readonly method: Method,
+    private readonly receiver: unknown,
+  ) {}
 
   withArgs(...args: unknown[]): Call {
-    return new Invocation(this.joinPoint, this.target, args, this.#method, this.#receiver);
+    return new Invocation(this.joinPoint, this.target, args, this.method, this.receiver);
   }
 
-  static runMethod(call: Invocation): unknown {
-    return Reflect.apply(call.#method, call.#receiver, call.args);
+  static runMethod({ method, receiver, args }: Invocation): unknown {
+    // Short calls are spelt out, since `apply` is slower than the rest of a pipeline's step.
+    switch (args.length) {
+      case 0:
+        return callMethod.call(method, receiver);
+      case 1:
+        return callMethod.call(method, receiver, args[0]);
+      case 2:
+        return callMethod.call(method, receiver, args[0], args[1]);
+      default:
+        return Reflect.apply(method, receiver, args);
+    }
   }
 }

@@ -35,12 +35,15 @@ export function declare(name: string | symbol, current: Method, added: Declarati
 
   // The label, and what pointcuts select, depend on the class of `this`.
   const pipelines = new WeakMap<object, Pipeline | undefined>();
-  const wrapper: Method = disguise(function (...args) {
-    const target = isObject(this) ? unwrap(this) : method;
-    const type = typeof target === 'function' ? target : (Reflect.getPrototypeOf(target) ?? target);
-    if (!pipelines.has(type)) pipelines.set(type, weaveFor(target, type));
-    return runThrough(pipelines.get(type), target, method, this, args);
-  }, current);
+  const wrapper: Method = disguise(current, {
+    run(...args) {
+      const target = isObject(this) ? unwrap(this) : method;
+      const type =
+        typeof target === 'function' ? target : (Reflect.getPrototypeOf(target) ?? target);
+      if (!pipelines.has(type)) pipelines.set(type, weaveFor(target, type));
+      return runThrough(pipelines.get(type), target, method, this, args);
+    },
+  });
 
   function weaveFor(target: object, type: object): Pipeline | undefined {
     // When this is reached through `super`, the override has run the class's aspects already.

@@ -1,3 +1,4 @@
+import { nameOf } from '../errors.js';
 import type { Method } from './call.js';
 import { isLanguagePrototype } from './members.js';
 
@@ -8,34 +9,21 @@ interface MetadataApi {
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
-const FUNCTION_KEYS: readonly PropertyKey[] = [
-  'name',
-  'length',
-  'prototype',
-  'arguments',
-  'caller',
-];
-
-/** Makes a wrapper pass for the original: its name, arity, properties, metadata and `new`. */
-export function disguise(wrapper: Method, original: Method): Method {
-  const prototype: unknown = original.prototype;
-  wrapper.prototype = prototype;
-  Object.defineProperty(wrapper, 'name', { value: original.name });
-  Object.defineProperty(wrapper, 'length', { value: original.length });
-  Object.setPrototypeOf(wrapper, original);
-  if (!hasMembers(original)) return copyMetadata(original, wrapper);
-
-  // Its members may keep state in `this`, so writes must reach the original as well as reads.
-  const forwarder = new Proxy(original, {
-    apply: (_, receiver, args) => wrapper.apply(receiver, args),
-  });
-  return copyMetadata(original, forwarder);
-}
-
-/** What a wrapper does when it is called with `new`: no interceptor sees a construction. */
-export function construct(original: Method, args: unknown[], newTarget: object): unknown {
-  const isWrapper = Reflect.get(newTarget, 'prototype') === original.prototype;
-  return Reflect.construct(original, args, isWrapper ? original : (newTarget as Method));
+/**
+ * Makes `run` pass for the original: its name, arity, properties, metadata and `new`. It comes as
+ * a method, since a method has its own `this` and is no constructor.
+ */
+export function disguise(original: Method, { run }: { readonly run: Method }): Method {
+  if (!isBare(original)) {
+    const apply = (_: Method, receiver: unknown, args: unknown[]): unknown =>
+      run.apply(receiver, args);
+    return copyMetadata(original, new Proxy(original, { apply }));
+  }
+  // Most methods have nothing to forward, and a closure is faster to call than a Proxy.
+  Object.setPrototypeOf(run, original);
+  Object.defineProperty(run, 'name', { value: original.name });
+  Object.defineProperty(run, 'length', { value: original.length });
+  return copyMetadata(original, run);
 }
 
 /** `reflect-metadata` goes by identity, so its entries do not follow a wrapper by themselves. */
@@ -47,12 +35,16 @@ export function copyMetadata<Copy extends object>(original: object, copy: Copy):
   return copy;
 }
 
-function hasMembers(fn: object): boolean {
-  if (Reflect.ownKeys(fn).some((key) => !FUNCTION_KEYS.includes(key))) return true;
+/** Whether it has no members, and cannot be constructed as a `function` or a bound class can. */
+function isBare(fn: object): boolean {
+  if (Reflect.ownKeys(fn).some((key) => key !== 'name' && key !== 'length')) return false;
+  if (nameOf(fn).startsWith('bound ')) return false;
   const parent = Reflect.getPrototypeOf(fn);
-  // Async functions and generators have prototypes of their own, known by their tag.
-  if (!parent || isLanguagePrototype(parent) || Object.hasOwn(parent, Symbol.toStringTag)) {
-    return false;
-  }
-  return hasMembers(parent);
+  // Async functions have a prototype of their own, known by its tag.
+  return (
+    !parent ||
+    isLanguagePrototype(parent) ||
+    Object.hasOwn(parent, Symbol.toStringTag) ||
+    isBare(parent)
+  );
 }

@@ -1,6 +1,7 @@
 import { invalid } from '../errors.js';
 import type { Method } from './call.js';
-import { construct, disguise } from './disguise.js';
+import { disguise } from './disguise.js';
+import { hiddenField } from './hidden-field.js';
 import type { Loom } from './loom.js';
 import { isMethod, listMembers, type Descriptor, type Member } from './members.js';
 import { runThrough, type Pipeline } from './pipeline.js';
@@ -13,7 +14,7 @@ interface Patch {
   readonly previous: Descriptor | undefined;
 }
 
-const patchesOf = new WeakMap<object, Patch[]>();
+const patchesOf = /* @__PURE__ */ hiddenField<Patch[]>();
 
 export function weaveInPlace(target: object, loom: Loom, accessors: boolean): void {
   const service = unwrap(target);
@@ -31,7 +32,7 @@ export function weaveInPlace(target: object, loom: Loom, accessors: boolean): vo
 }
 
 export function isWovenInPlace(service: object): boolean {
-  return patchesOf.has(service);
+  return patchesOf.get(service) !== undefined;
 }
 
 /** Takes every in-place pipeline off a service. A member that was replaced since is left alone. */
@@ -54,15 +55,16 @@ export function restore<T extends object>(service: T): T {
       );
     }
   }
-  patchesOf.delete(target);
+  if (patches) patchesOf.set(target, undefined);
   return service;
 }
 
 export function wrapInPlace(service: object, method: Method, pipeline: Pipeline): Method {
-  return disguise(function (...args) {
-    if (new.target) return construct(method, args, new.target);
-    return runThrough(pipeline, service, method, this, args);
-  }, method);
+  return disguise(method, {
+    run(...args) {
+      return runThrough(pipeline, service, method, this, args);
+    },
+  });
 }
 
 function patchFor(

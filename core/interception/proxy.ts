@@ -14,7 +14,7 @@ type Key = string | symbol;
 
 /** The service inside any number of Heddle's proxies. Anything else comes back as it is. */
 export function unwrap<T>(service: T): T {
-  return (originalOf(service as object) as T | undefined) ?? service;
+  return (originalOf(service) as T | undefined) ?? service;
 }
 
 export function weaveProxy<T extends object>(target: T, loom: Loom, accessors: boolean): T {
@@ -26,7 +26,7 @@ export function weaveProxy<T extends object>(target: T, loom: Loom, accessors: b
 
 /** Sends every operation to the target, with the target in the place of the proxy. */
 class Traps extends Facade implements ProxyHandler<object> {
-  #ownCall: Method | undefined;
+  private ownCall?: Method;
 
   get(_shadow: object, key: Key, receiver: unknown): unknown {
     // A plain read is much faster than `Reflect.get`, which only heirs of the proxy need.
@@ -59,7 +59,7 @@ class Traps extends Facade implements ProxyHandler<object> {
   }
 
   getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
-    const descriptor = this.#report(key);
+    const descriptor = this.report(key);
     mirror(shadow, key, descriptor);
     return descriptor;
   }
@@ -74,7 +74,7 @@ class Traps extends Facade implements ProxyHandler<object> {
     const defined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (hasValue && !defined?.configurable && !defined?.writable)
       this.pin(key, actual, given.value);
-    mirror(shadow, key, this.#report(key));
+    mirror(shadow, key, this.report(key));
     return true;
   }
 
@@ -87,8 +87,9 @@ class Traps extends Facade implements ProxyHandler<object> {
   }
 
   isExtensible(shadow: object): boolean {
-    if (Reflect.isExtensible(this.target)) return true;
-    lock(shadow, this.target, (key) => this.#report(key));
+    // Newer engines ask while the proxy is being given its hidden field.
+    if (!this.proxy || Reflect.isExtensible(this.target)) return true;
+    lock(shadow, this.target, (key) => this.report(key));
     return false;
   }
 
@@ -98,8 +99,8 @@ class Traps extends Facade implements ProxyHandler<object> {
 
   apply(_shadow: object, receiver: unknown, args: unknown[]): unknown {
     const callable = this.target as Method;
-    this.#ownCall ??= this.wrap(callable, this.loom.forMethod('call', callable));
-    return Reflect.apply(this.#ownCall, receiver, args);
+    this.ownCall ??= this.wrap(callable, this.loom.forMethod('call', callable)).run;
+    return Reflect.apply(this.ownCall, receiver, args);
   }
 
   construct(_shadow: object, args: unknown[], newTarget: object): object {
@@ -114,7 +115,7 @@ class Traps extends Facade implements ProxyHandler<object> {
     return receiver === this.proxy ? this.target : receiver;
   }
 
-  #report(key: Key): Descriptor | undefined {
+  private report(key: Key): Descriptor | undefined {
     const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (descriptor && 'value' in descriptor) descriptor.value = this.show(key, descriptor.value);
     return descriptor;

@@ -1,3 +1,4 @@
+import { hiddenField } from './hidden-field.js';
 import type { Descriptor } from './members.js';
 
 /*
@@ -5,7 +6,7 @@ import type { Descriptor } from './members.js';
  * an empty shadow, and the shadow takes on just those facts that the engine holds a Proxy to.
  */
 
-const originals = new WeakMap<object, object>();
+const originals = /* @__PURE__ */ hiddenField<object>();
 
 // Node's `inspect` looks at a Proxy's target without asking its traps.
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -21,7 +22,7 @@ export function createProxy(original: object, handler: ProxyHandler<object>): ob
   return proxy;
 }
 
-export function originalOf(proxy: object): object | undefined {
+export function originalOf(proxy: unknown): object | undefined {
   return originals.get(proxy);
 }
 

@@ -1,7 +1,8 @@
+import { HeddleError } from '../errors.js';
 import type { Method } from '../interception/call.js';
 import { NONE } from './argument.js';
 import type { Target } from './binding.js';
-import { buildFailed, needsAsync } from './faults.js';
+import { buildFailed, fault, needsAsync } from './faults.js';
 import type { Frame } from './frame.js';
 import type { Class } from './key.js';
 import { andThen, Pending } from './pending.js';
@@ -18,21 +19,17 @@ export function assemble(
 ): unknown {
   const { length } = recipe.dependencies;
   const boundAspects = values.length > length ? values.splice(length) : NONE;
+  let made: unknown;
   try {
-    const made = instantiate(plan, frame, values);
-    if (plan.binding.target?.kind !== 'async factory') {
-      return finish(weaver, plan, frame, made, values, boundAspects);
-    }
-    return andThen(awaited(made, frame), (instance) => {
-      try {
-        return finish(weaver, plan, frame, instance, values, boundAspects);
-      } catch (error) {
-        throw buildFailed(error, frame);
-      }
-    });
+    made = instantiate(plan, frame, values);
   } catch (error) {
     throw buildFailed(error, frame);
   }
+  return plan.binding.target?.kind === 'async factory'
+    ? andThen(awaited(made, frame), (instance) =>
+        finish(weaver, plan, frame, instance, values, boundAspects),
+      )
+    : finish(weaver, plan, frame, made, values, boundAspects);
 }
 
 /** Short calls are spelt out, since spreading costs more than a small constructor. */
@@ -82,10 +79,15 @@ function finish(
   const isNew =
     binding.target?.kind === 'class' || (binding.makesService && !dependencies.includes(instance));
   if (isNew) frame.owner.adopt(plan, instance);
-  const isPassedOn = binding.makesService && !isNew;
-  const service = weaver.mayWeave(plan)
-    ? weaver.weave(plan, instance, boundAspects, !isPassedOn)
-    : instance;
+  let service = instance;
+  try {
+    if (weaver.mayWeave(plan))
+      service = weaver.weave(plan, instance, boundAspects, isNew || !binding.makesService);
+  } catch (error) {
+    throw error instanceof HeddleError
+      ? fault(error.code, [error.message], frame)
+      : buildFailed(error, frame);
+  }
   const hasHooks = binding.activations.length > 0 || binding.deactivations.length > 0;
   return hasHooks ? activate(plan, frame, service) : service;
 }

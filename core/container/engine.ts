@@ -16,6 +16,7 @@ import {
   type ServiceStep,
   type Slot,
   type Step,
+  type Trail,
 } from './plan.js';
 import { Planner } from './planner.js';
 import { Registry } from './registry.js';
@@ -39,14 +40,14 @@ export class Engine {
 
   /** One resolution, from the root or from a late dependency. */
   resolve(step: Step, frame: Frame): unknown {
-    if (this.#nesting >= MAX_NESTING)
-      throw tooDeep(step.kind === 'service' ? { plan: step.plan, parent: frame } : frame);
+    if (this.#nesting >= MAX_NESTING) throw tooDeep(trailTo(step, frame));
     this.#nesting++;
     try {
       return this.run(step, frame);
     } catch (error) {
       this.lifecycle.abandon(frame.owner);
-      throw error;
+      // Users' errors are wrapped by now, so this is a stack that was nearly full to begin with.
+      throw error instanceof RangeError ? tooDeep(trailTo(step, frame)) : error;
     } finally {
       this.#nesting--;
     }
@@ -163,7 +164,10 @@ export class Engine {
 
     const { weaver } = this;
     const recipe = this.planner.recipeOf(plan);
-    const values = (recipe.steps ?? weaver.stepsOf(plan)).map((step) => this.run(step, frame));
+    const steps = recipe.steps ?? weaver.stepsOf(plan);
+    // A loop, since `map` would add two stack frames to each level of the graph.
+    const values = new Array<unknown>(steps.length);
+    for (let at = 0; at < steps.length; at++) values[at] = this.run(steps[at] as Step, frame);
     return frame.isAsync
       ? this.#assembleAsync(plan, recipe, frame, values)
       : assemble(weaver, plan, recipe, frame, values);
@@ -188,6 +192,10 @@ export class Engine {
     this.assertNotClosed(scope.owner);
     return scope;
   }
+}
+
+function trailTo(step: Step, parent: Frame): Trail {
+  return step.kind === 'service' ? { plan: step.plan, parent } : parent;
 }
 
 function descend(

@@ -4,8 +4,8 @@ import type { Binding, Lifetime } from './binding.js';
 import type { LateNeed, Need } from './dependency.js';
 import type { Key } from './key.js';
 
-/** How many services deep a graph may go. */
-export const MAX_DEPTH = 1000;
+/** How many services deep a graph may go. Each takes about 1 kB of the stack, which has 1 MB. */
+export const MAX_DEPTH = 600;
 
 /** The place that a dependency is asked for from: all that planned conditions can see. */
 export interface Site {

@@ -60,6 +60,9 @@ class Traps extends Facade implements ProxyHandler<object> {
 
   getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
     const descriptor = this.report(key);
+    // V8 forgets that elements were sealed when one is redefined, but holds a Proxy to its word.
+    if (descriptor && Reflect.getOwnPropertyDescriptor(shadow, key)?.configurable === false)
+      descriptor.configurable = false;
     mirror(shadow, key, descriptor);
     return descriptor;
   }

@@ -1,0 +1,185 @@
+import test from 'ava';
+import { intercept } from 'heddle';
+import { advice } from 'heddle/aspects';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { Readable } from 'node:stream';
+import {
+  BehaviorSubject,
+  connectable,
+  firstValueFrom,
+  map,
+  Observable,
+  of,
+  Subject,
+  throwError,
+} from 'rxjs';
+import { evaluate, thrownBy } from '../support/index.js';
+
+/** Calls the method behind advice, and gives its result and the outcomes so far. */
+function followed(run, options) {
+  const outcomes = [];
+  const service = intercept({ run }, [
+    advice({ after: (_call, outcome) => outcomes.push(outcome), ...options }),
+  ]);
+  return {
+    get result() {
+      return service.run();
+    },
+    outcomes,
+  };
+}
+const error = new Error('failed');
+
+test('a value ends at once, and so does any throw', (t) => {
+  const returning = followed(() => 1);
+  t.is(returning.result, 1);
+  t.deepEqual(returning.outcomes, [{ kind: 'returned', value: 1 }]);
+  const throwing = followed(() => {
+    throw undefined;
+  });
+  t.deepEqual(
+    thrownBy(() => throwing.result),
+    { error: undefined },
+  );
+  t.deepEqual(throwing.outcomes, [{ kind: 'threw', error: undefined }]);
+});
+
+test("a promise ends when it settles, in the caller's async context", async (t) => {
+  const context = new AsyncLocalStorage();
+  const stores = [];
+  const { result, outcomes } = context.run('request', () => ({
+    ...followed(async () => 1, { afterReturning: () => stores.push(context.getStore()) }),
+  }));
+  t.deepEqual(outcomes, []);
+  t.is(await result, 1);
+  t.deepEqual([outcomes, stores], [[{ kind: 'returned', value: 1 }], ['request']]);
+});
+
+test('an ignored rejection is unhandled exactly once, and a handled one never', async (t) => {
+  const { stdout } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { cache, logging, retry, timeout, timing } from 'heddle/aspects';
+    process.on('unhandledRejection', (reason) => console.log(reason));
+    const aspects = [logging({ logger: { log() {} } }), timing(), cache(), retry({ attempts: 2, delayMs: 0 }), timeout({ ms: 5000 })];
+    const service = intercept({ async fail(reason) { throw reason; } }, aspects);
+    service.fail('ignored');
+    service.fail('handled').catch(() => {});`);
+  t.is(stdout, 'ignored\n');
+});
+
+function* talk(trace) {
+  try {
+    trace.push(yield 'first');
+    yield 'second';
+    return 'end';
+  } finally {
+    trace.push('finally');
+  }
+}
+async function* talkLater(trace) {
+  return yield* talk(trace);
+}
+
+for (const generate of [talk, talkLater]) {
+  test(`${generate.name}: a generator forwards next, and ends once, when it is drained`, async (t) => {
+    const trace = [];
+    const { result, outcomes } = followed(() => generate(trace));
+    t.is(String(result), String(generate()));
+    await result.next();
+    await result.next('sent');
+    t.deepEqual(outcomes, []);
+    t.deepEqual(
+      [await result.next(), await result.next()],
+      [
+        { value: 'end', done: true },
+        { value: undefined, done: true },
+      ],
+    );
+    t.deepEqual([outcomes, trace], [[{ kind: 'returned', value: 'end' }], ['sent', 'finally']]);
+  });
+
+  test(`${generate.name}: a loop that breaks, or a return before the start, cancels`, async (t) => {
+    const trace = [];
+    const call = followed(() => generate(trace));
+    for await (const _ of call.result) break;
+    await call.result.return();
+    t.deepEqual(
+      [call.outcomes, trace],
+      [[{ kind: 'cancelled' }, { kind: 'cancelled' }], ['finally']],
+    );
+  });
+
+  test(`${generate.name}: a generator forwards throw`, async (t) => {
+    const { result, outcomes } = followed(() => generate([]));
+    await result.next();
+    await t.throwsAsync(async () => result.throw(error), { is: error });
+    t.deepEqual(outcomes, [{ kind: 'threw', error }]);
+  });
+}
+
+test('a cold Observable is subscribed only by the caller, and each subscription ends', (t) => {
+  const trace = [];
+  const { result, outcomes } = followed(
+    () => new Observable(() => (trace.push('subscribed'), () => trace.push('torn down'))),
+  );
+  t.deepEqual(trace, []);
+  result.subscribe().unsubscribe();
+  t.deepEqual([trace, outcomes], [['subscribed', 'torn down'], [{ kind: 'cancelled' }]]);
+
+  const completing = followed(() => of(1));
+  const twice = completing.result;
+  twice.subscribe();
+  twice.subscribe();
+  t.deepEqual(
+    completing.outcomes.map(({ kind }) => kind),
+    ['returned', 'returned'],
+  );
+});
+
+test("an Observable's error, and a piped Subject, are followed", async (t) => {
+  const failing = followed(() => throwError(() => error));
+  await t.throwsAsync(firstValueFrom(failing.result), { is: error });
+  t.deepEqual(failing.outcomes, [{ kind: 'threw', error }]);
+
+  const subject = new Subject();
+  const { result, outcomes } = followed(() => subject.pipe(map(String)));
+  result.subscribe();
+  subject.complete();
+  t.deepEqual(outcomes, [{ kind: 'returned', value: undefined }]);
+});
+
+test('what following could spoil is handed on untouched, as deferred', (t) => {
+  const untouchables = [
+    { then: () => t.fail('run') },
+    new (class extends Promise {})(() => {}),
+    Object.assign(Promise.resolve(), { cancel() {} }),
+    Object.assign(talk([]), { total: 2 }),
+    new BehaviorSubject(1),
+    connectable(of(1)),
+    Readable.from([]),
+    new ReadableStream(),
+    new WritableStream(),
+  ];
+  for (const value of untouchables) {
+    const { result, outcomes } = followed(() => value);
+    t.is(result, value);
+    t.deepEqual(
+      outcomes.map(({ kind }) => kind),
+      ['deferred'],
+    );
+  }
+});
+
+test('a result that cannot be looked at is still returned', (t) => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  t.true(followed(() => proxy).result === proxy);
+});
+
+test('awaitThenables runs a foreign thenable and follows it', async (t) => {
+  const { result, outcomes } = followed(() => ({ then: (resolve) => resolve(1) }), {
+    awaitThenables: true,
+  });
+  t.is(await result, 1);
+  t.deepEqual(outcomes, [{ kind: 'returned', value: 1 }]);
+});

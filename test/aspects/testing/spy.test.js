@@ -1,0 +1,234 @@
+import test from 'ava';
+import { Container, restore, token } from 'heddle';
+import {
+  assertCalled,
+  assertCalledTimes,
+  assertCalledWith,
+  assertCallOrder,
+  assertNotCalled,
+  calls,
+  clearCalls,
+  mock,
+  resetStubs,
+  spy,
+  stub,
+} from 'heddle/testing';
+import { AssertionError } from 'node:assert';
+import { inspect } from 'node:util';
+import { collectGarbage, passThrough } from '../../support/index.js';
+
+class Products {
+  async search(term) {
+    return [this.describe(term)];
+  }
+  describe(term) {
+    return `real ${term}`;
+  }
+  *list() {
+    yield 1;
+  }
+}
+
+test('a spy records every method, even of a frozen target, and leaves the original alone', async (t) => {
+  const original = Object.freeze(new Products());
+  const products = spy(original);
+  const searching = products.search('lamp');
+  const [record] = calls(products, 'search');
+  t.is(record.outcome, undefined);
+  await searching;
+  original.describe();
+  products.list().return();
+  t.deepEqual(record, {
+    service: 'Products',
+    method: 'search',
+    args: ['lamp'],
+    outcome: { kind: 'returned', value: ['real lamp'] },
+    sequence: record.sequence,
+  });
+  t.deepEqual(
+    calls(products).map(({ outcome }) => outcome.kind),
+    ['returned', 'cancelled'],
+  );
+});
+
+test('thousands of calls keep their arguments and outcomes, whenever they end', async (t) => {
+  const service = spy({
+    count: (...args) => (args.length % 2 ? Promise.resolve(args.length) : args.length),
+  });
+  const lists = Array.from({ length: 2000 }, (_, index) =>
+    Array(index === 9 ? 999 : index % 4).fill(index),
+  );
+  await Promise.all(lists.map((args) => service.count(...args)));
+  t.deepEqual(
+    calls(service).map(({ args, outcome }) => [args, outcome.value]),
+    lists.map((args) => [args, args.length]),
+  );
+});
+
+test('in place, a spy records self-calls until it is restored', async (t) => {
+  const products = spy(new Products(), { mode: 'inPlace' });
+  await products.search('lamp');
+  await restore(products).search('desk');
+  t.deepEqual(
+    calls(products).map(({ method }) => method),
+    ['search', 'describe'],
+  );
+});
+
+test('a snapshot keeps the arguments as they were, with their classes', (t) => {
+  class Order {
+    items = [new Map([[1, new Set([new Date(0)])]])];
+    bytes = Buffer.from('a');
+    self = this;
+  }
+  const byReference = [
+    () => {},
+    new URL('a:b'),
+    new (class {
+      #n;
+      get n() {
+        return this.#n;
+      }
+    })(),
+    mock(),
+  ];
+  const service = spy({ save() {} }, { snapshot: true });
+  const order = new Order();
+  service.save(order, ...byReference);
+  order.items[0].get(1).clear();
+  order.bytes.fill(0);
+  const [copy, ...others] = calls(service, 'save')[0].args;
+  t.deepEqual(copy, new Order());
+  t.true(others.every((value, index) => value === byReference[index]));
+});
+
+test('withArgs beats a general stub, once stubs go in turn, and other calls go through', (t) => {
+  const products = spy(new Products());
+  stub(products, 'describe')
+    .withArgs({ id: [1] })
+    .returns('deep');
+  stub(products, 'describe')
+    .once()
+    .returns('first')
+    .once()
+    .calls(function (term) {
+      return `${this.constructor.name} ${term}`;
+    });
+  t.deepEqual(
+    [{ id: [1] }, 'a', 'b', 'c'].map((term) => products.describe(term)),
+    ['deep', 'first', 'Products b', 'real c'],
+  );
+  stub(products, 'describe').returns('old').returns('new');
+  t.deepEqual([products.describe({ id: [1] }), products.describe()], ['deep', 'new']);
+});
+
+test('a stub throws, resolves or rejects, and that is recorded', async (t) => {
+  const error = new Error('stubbed');
+  const products = spy(new Products());
+  stub(products, 'describe').throws(error);
+  stub(products, 'search').once().resolves([]).once().rejects(error).throws(error);
+  t.throws(() => products.describe(), { is: error });
+  t.deepEqual(await products.search(), []);
+  await t.throwsAsync(products.search(), { is: error });
+  await t.throwsAsync(products.search(), { is: error });
+  t.deepEqual(calls(products)[0].outcome, { kind: 'threw', error });
+});
+
+test('calls can be cleared and stubs reset, by method or all at once', async (t) => {
+  const products = spy(new Products());
+  stub(products, 'describe').returns('stubbed');
+  const pending = products.search();
+  products.describe();
+  clearCalls(products, 'search');
+  resetStubs(products, 'search');
+  await pending;
+  t.deepEqual([calls(products).length, products.describe()], [1, 'stubbed']);
+  clearCalls(products);
+  resetStubs(products);
+  t.deepEqual([calls(products).length, products.describe('a')], [0, 'real a']);
+});
+
+test('a function can be spied on, as "call"', (t) => {
+  const double = spy((n) => 2 * n);
+  stub(double, 'call').withArgs(0).returns(-1);
+  t.deepEqual([double(2), double(0), calls(double, 'call').length], [4, -1, 2]);
+});
+
+test('something that is no spy, or a method that it lacks, lists the methods', (t) => {
+  for (const use of [calls, stub, assertNotCalled]) {
+    t.throws(() => use(new Products(), 'search'), {
+      code: 'INVALID',
+      message: /not a spy.*search, describe, list/,
+    });
+    t.throws(() => use(spy(new Products()), 'serach'), {
+      code: 'INVALID',
+      message: /no method "serach".*search, describe, list/,
+    });
+    t.throws(() => use(undefined, 'search'), { code: 'INVALID' });
+  }
+});
+
+test('records go when the spy goes, though the original stays', async (t) => {
+  const original = new Products();
+  const reference = new WeakRef({});
+  spy(original).describe(reference.deref());
+  await collectGarbage();
+  t.deepEqual([reference.deref(), original.describe('a')], [undefined, 'real a']);
+});
+
+test('a mock can be awaited, printed, serialised, bound and disposed without a call', async (t) => {
+  const Mailer = token('Mailer');
+  const mailer = mock({ strict: true, label: 'Mailer' });
+  const container = new Container();
+  container
+    .bind(Mailer)
+    .toAsyncFactory(async () => mailer)
+    .inSingletonScope()
+    .intercept(passThrough);
+  const resolved = await container.getAsync(Mailer);
+  await container.dispose();
+  t.deepEqual(
+    [inspect(mailer), JSON.stringify(mailer), `${mailer}`, calls(mailer)],
+    ['{}', '{}', '[object Object]', []],
+  );
+
+  stub(resolved, 'send').withArgs('a').returns(true);
+  t.true(resolved.send('a'));
+  t.throws(() => mailer.send('b'), {
+    code: 'NOT_STUBBED',
+    message: /Mailer\.send\('b'\) has no stub/,
+  });
+  t.is(mock().anything(), undefined);
+});
+
+test('assertions pass when they should, and otherwise show the calls that did happen', (t) => {
+  const [db, mailer] = [mock({ label: 'Db' }), mock({ label: 'Mailer' })];
+  db.save({ id: 1 });
+  mailer.send('a');
+  assertCalled(db, 'save');
+  assertNotCalled(db, 'drop');
+  assertCalledTimes(db, 'save', 1);
+  assertCalledWith(db, 'save', { id: 1 });
+  assertCallOrder([db, 'save'], [mailer, 'send']);
+
+  const failing = [
+    () => assertCalled(db, 'drop'),
+    () => assertNotCalled(db, 'save'),
+    () => assertCalledTimes(db, 'save', 0),
+    () => assertCallOrder([db, 'save'], [db, 'save']),
+  ];
+  for (const check of failing)
+    t.throws(check, { instanceOf: AssertionError, message: /1\. Db\.save\(\{ id: 1 \}\)/ });
+  t.throws(() => assertCalledWith(db, 'save', { id: '1' }), {
+    message: "Expected the call save({ id: '1' }).\nThe calls were:\n  1. Db.save({ id: 1 })",
+  });
+  t.throws(() => assertCallOrder([mailer, 'send'], [db, 'save']), {
+    message: /send, then save[^]*1\. Db\.save[^]*2\. Mailer\.send/,
+  });
+  for (const misuse of [
+    () => assertCalled(db),
+    () => assertCalledTimes(db, 'save', -1),
+    () => assertCallOrder(db, 'save'),
+  ])
+    t.throws(misuse, { code: 'INVALID' });
+});

@@ -1,0 +1,98 @@
+import test from 'ava';
+import { intercept } from 'heddle';
+import { timing } from 'heddle/aspects';
+import { Subject } from 'rxjs';
+import { heapGrowth } from '../support/index.js';
+import { faults } from '../support/logs.js';
+
+/** A clock that only the test moves. */
+function stopClock(t) {
+  const clock = { now: 0 };
+  performance.now = () => clock.now;
+  t.teardown(() => delete performance.now);
+  return clock;
+}
+
+test.serial('stats give counts, errors and percentiles within 1%', (t) => {
+  const clock = stopClock(t);
+  const timer = timing();
+  const make = () =>
+    intercept(
+      {
+        work(ms) {
+          clock.now += ms;
+          if (ms === 7) throw new Error('seven');
+        },
+        idle() {},
+      },
+      [timer],
+      { label: 'Job' },
+    );
+  t.is(timer.report(), 'No calls were timed.');
+  for (let ms = 1; ms <= 1000; ms++) if (ms !== 7) make().work(ms);
+  t.throws(() => make().work(7));
+
+  const [row, ...others] = timer.stats();
+  t.deepEqual(others, []);
+  t.like(row, {
+    service: 'Job',
+    method: 'work',
+    count: 1000,
+    errors: 1,
+    meanMs: 500.5,
+    maxMs: 1000,
+  });
+  for (const [field, exact] of Object.entries({ p50Ms: 500, p95Ms: 950, p99Ms: 990 }))
+    t.true(Math.abs(row[field] / exact - 1) <= 0.01);
+  t.regex(timer.report(), /^method +count +errors +mean ms.*\nJob\.work +1000 +1 +500\.500 /);
+});
+
+test.serial(
+  'a generator is timed until it is drained, and an Observable from its subscription',
+  async (t) => {
+    const clock = stopClock(t);
+    const timings = [];
+    const subject = new Subject();
+    const service = intercept(
+      {
+        async *rows() {
+          yield (clock.now += 50);
+        },
+        watch: () => subject.asObservable(),
+      },
+      [timing({ onTiming: (each) => timings.push(each) })],
+    );
+    for await (const _ of service.rows());
+    const source = service.watch();
+    clock.now += 999;
+    source.subscribe();
+    clock.now += 5;
+    subject.complete();
+    t.deepEqual(
+      timings.map(({ method, durationMs, outcome }) => [method, durationMs, outcome]),
+      [
+        ['rows', 50, 'returned'],
+        ['watch', 5, 'returned'],
+      ],
+    );
+  },
+);
+
+test.serial('a listener that fails, or calls the service, does not fail the call', (t) => {
+  const { messages, onError } = faults();
+  const service = intercept({ run: () => 1 }, [
+    timing({ onTiming: () => service.run()(), onError }),
+  ]);
+  t.is(service.run(), 1);
+  t.is(messages.length, 1);
+});
+
+test.serial('memory stays flat over ten million calls', async (t) => {
+  const timer = timing();
+  const service = intercept({ run() {} }, [timer]);
+  const work = (count) => {
+    for (let call = 0; call < count; call++) service.run();
+  };
+  t.true((await heapGrowth(work, 10_000_000)) < 1e6);
+  t.true(timer.stats()[0].count > 10_000_000);
+});

@@ -1,0 +1,85 @@
+import test from 'ava';
+import { all, Container, token } from 'heddle';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { deferred } from '../../support/index.js';
+import { containerOf, disposable, service } from '../../support/services.js';
+
+const Key = token('Key');
+
+test('concurrent calls share one construction, and get works once it is built', async (t) => {
+  const [A, B] = [service('A', Key), service('B', all(Key))];
+  const container = containerOf(A, B);
+  let builds = 0;
+  container
+    .bind(Key)
+    .toAsyncFactory(async () => ++builds)
+    .inSingletonScope();
+  t.throws(() => container.get(A), { code: 'ASYNC', message: /getAsync/ });
+  const both = Promise.all([container.getAsync(A), container.getAsync(B)]);
+  t.throws(() => container.get(A), { code: 'ASYNC' });
+  t.deepEqual(
+    (await both).map(({ deps }) => deps[0]),
+    [1, [1]],
+  );
+  t.deepEqual(container.get(A).deps, [1]);
+});
+
+test('a failed construction is not cached', async (t) => {
+  const cause = new Error('down');
+  const answers = [() => Promise.reject(cause), async () => 'up'];
+  const container = new Container();
+  container
+    .bind(Key)
+    .toAsyncFactory(() => answers.shift()())
+    .inSingletonScope();
+  t.is((await t.throwsAsync(container.getAsync(Key), { code: 'BUILD_FAILED' })).cause, cause);
+  t.is(await container.getAsync(Key), 'up');
+});
+
+test('a thenable or a promise that is a dependency is injected, not awaited', async (t) => {
+  const [Builder, Later] = [token('Builder'), token('Later')];
+  const builder = { then: () => t.fail('awaited') };
+  const Holder = service('Holder', Builder, Later, Key);
+  const container = containerOf(Holder);
+  container.bind(Key).toAsyncFactory(async () => 1);
+  container.bind(Builder).toFactory(() => builder, [Key]);
+  container.bind(Later).toValue(Promise.resolve());
+  const { deps } = await container.getAsync(Holder);
+  t.is(deps[0], builder);
+  t.true(deps[1] instanceof Promise);
+});
+
+test('getAsync waits for an async activation hook, and get refuses it', async (t) => {
+  const container = new Container();
+  container
+    .bind(Key)
+    .toFactory(() => ({}))
+    .onActivation(async (it) => (it.isReady = await nextTurn(true)));
+  t.deepEqual(await container.getAsync(Key), { isReady: true });
+  t.throws(() => container.get(Key), { code: 'ASYNC' });
+});
+
+test('a sibling that is still being built when another fails is disposed too', async (t) => {
+  const trace = [];
+  const Top = service('Top', Key, token('Missing'));
+  const container = containerOf(Top);
+  container.bind(Key).toAsyncFactory(() => nextTurn(new (disposable(trace, 'Slow'))()));
+  await t.throwsAsync(container.getAsync(Top), { code: 'NOT_BOUND' });
+  await container.dispose();
+  t.deepEqual(trace, ['Slow']);
+});
+
+test('what finishes during dispose is disposed, and is not handed out', async (t) => {
+  const trace = [];
+  const gate = deferred();
+  const container = new Container();
+  container
+    .bind(Key)
+    .toAsyncFactory(() => gate.promise)
+    .inSingletonScope();
+  const getting = t.throwsAsync(container.getAsync(Key), { code: 'DISPOSED' });
+  const disposing = container.dispose();
+  gate.resolve(new (disposable(trace, 'Late'))());
+  await Promise.all([getting, disposing]);
+  t.deepEqual(trace, ['Late']);
+});

@@ -1,0 +1,122 @@
+import test from 'ava';
+import { arg, Container, factory, keyed, lazy, token } from 'heddle';
+import { chainOf, containerOf, service } from '../../support/services.js';
+
+const [Key, Name] = [token('Key'), token('Name')];
+const [Core, First, Second] = [service('Core'), service('First', Key), service('Second', Key)];
+
+test('decorators wrap in order, first innermost, around every binding of the key', (t) => {
+  const container = new Container();
+  container.decorate(Key).with(First);
+  container.bind(Key).to(Core);
+  container.bind(Key).to(service('Other')).named('other');
+  container.decorate(Key).with(Second);
+  t.deepEqual(container.getAll(Key).map(chainOf), [
+    ['Second', 'First', 'Core'],
+    ['Second', 'First', 'Other'],
+  ]);
+  t.deepEqual(chainOf(container.get(keyed(Key)).get('other')), ['Second', 'First', 'Other']);
+});
+
+test('a decorator lives as long as what it wraps, through an alias too', (t) => {
+  const [A, B] = [service('A', Key), service('B', Key)];
+  const sameness = (bind) => {
+    const container = containerOf(A, B);
+    bind(container);
+    container.decorate(Key).with(First);
+    const [one, two] = [container.createScope(), container.createScope()];
+    const first = one.get(A).deps[0];
+    return [first === one.get(B).deps[0], first === two.get(Key)];
+  };
+  t.deepEqual(
+    sameness((it) => it.bind(Key).to(Core)),
+    [false, false],
+  );
+  t.deepEqual(
+    sameness((it) => it.bind(Key).to(Core).inRequestScope()),
+    [true, false],
+  );
+  t.deepEqual(
+    sameness((it) => it.bind(Key).toValue({})),
+    [true, true],
+  );
+  t.deepEqual(
+    sameness((it) => [it.bind(Core).toSelf().inSingletonScope(), it.bind(Key).toAlias(Core)]),
+    [true, true],
+  );
+});
+
+test('a conditional decorator wraps the same singleton for some consumers only', (t) => {
+  let isOn = false;
+  const Consumer = service('Consumer', Key);
+  const container = containerOf(Consumer);
+  container.bind(Key).to(Core).inSingletonScope();
+  container.decorate(Key).with(First).whenInjectedInto(Consumer);
+  container
+    .decorate(Key)
+    .with(Second)
+    .when(() => isOn);
+  t.is(container.get(Consumer).deps[0].deps[0], container.get(Key));
+  isOn = true;
+  t.deepEqual(chainOf(container.get(Key)), ['Second', 'Core']);
+});
+
+test('a decorator may take what it wraps lazily, but must take it', (t) => {
+  const container = new Container();
+  container.bind(Key).to(Core);
+  container.decorate(Key).with(service('Lazy', lazy(Key)));
+  t.true(container.get(Key).deps[0]() instanceof Core);
+  container.decorate(Key).with(Core);
+  t.throws(() => container.get(Key), { code: 'INVALID', message: /does not take the Key/ });
+});
+
+test('an argument reaches the service and its decorators, and goes deeper only with inherit', (t) => {
+  const [Deep, Shared] = [service('Deep', Name), service('Shared', Name)];
+  const container = containerOf(Deep);
+  container.bind(Name).toValue('bound');
+  container.bind(Shared).toSelf().inSingletonScope();
+  container.bind(Key).to(service('Inner', Name, Deep, Shared));
+  container.decorate(Key).with(service('Outer', Name, Key));
+  const names = ({
+    deps: [
+      outer,
+      {
+        deps: [inner, deep, shared],
+      },
+    ],
+  }) => [outer, inner, deep.deps[0], shared.deps[0]];
+  t.deepEqual(names(container.get(Key, arg(Name, 'x', { inherit: true }))), [
+    'x',
+    'x',
+    'x',
+    'bound',
+  ]);
+  t.deepEqual(names(container.get(Key, arg(Name, 'x'))), ['x', 'x', 'bound', 'bound']);
+  t.deepEqual(names(container.get(factory(Key, Name))('x')), ['x', 'x', 'x', 'bound']);
+  t.deepEqual(names(container.get(Key)), ['bound', 'bound', 'bound', 'bound']);
+});
+
+test('an argument beats withArgument, which beats a binding and may enter a singleton', (t) => {
+  const Holder = service('Holder', Name);
+  const container = new Container();
+  container.bind(Name).toValue('bound');
+  container.bind(Holder).toSelf().withArgument(Name, 'fixed');
+  container.bind(Key).to(Holder).withArgument(Name, 'fixed').inSingletonScope();
+  t.deepEqual(container.get(Holder, arg(Name, undefined)).deps, [undefined]);
+  t.deepEqual(container.get(Holder).deps, ['fixed']);
+  t.deepEqual(container.get(Key, arg(Name, 'given')).deps, ['fixed']);
+});
+
+test('injectInto fills inherited properties too, with the object as the consumer', (t) => {
+  class View {
+    static injectProperties = { name: Name };
+  }
+  class Dialog extends View {
+    static injectProperties = { key: Key };
+  }
+  const container = new Container();
+  container.bind(Key).to(service('Holder', Name)).whenInjectedInto(View);
+  const { name, key } = container.injectInto(new Dialog(), arg(Name, 'x'));
+  t.deepEqual([name, key.deps], ['x', ['x']]);
+  t.deepEqual(t.throws(() => container.injectInto(new Dialog())).path, ['Dialog', 'Name']);
+});

@@ -1,0 +1,284 @@
+import 'reflect-metadata';
+import test from 'ava';
+import { intercept, isIntercepted, unwrap, where } from 'heddle';
+import { EventEmitter, once } from 'node:events';
+import * as path from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { inspect } from 'node:util';
+import { runInNewContext } from 'node:vm';
+import { collectGarbage, passThrough, watcher } from '../../support/index.js';
+
+class Counter {
+  #count = 0;
+  static #made = 0;
+  visible = 1;
+  arrow = () => this.#count;
+
+  static make() {
+    this.#made++;
+    return new this();
+  }
+  get count() {
+    return this.#count;
+  }
+  set count(value) {
+    this.#count = value;
+  }
+  add(amount) {
+    this.#count += amount;
+    return this;
+  }
+  async addTwice(amount) {
+    return this.add(amount).add(amount);
+  }
+  whoAmI() {
+    return [this];
+  }
+  *[Symbol.iterator]() {
+    yield this.#count;
+  }
+}
+
+function watched(target, options) {
+  const watch = watcher();
+  return [intercept(target, [watch], options), watch.seen];
+}
+
+test('#private members work, and calls to siblings are not intercepted', async (t) => {
+  const [counter, seen] = watched(new Counter());
+  counter.count = 1;
+  t.is(counter.add(1), counter);
+  t.is(await counter.addTwice(1), counter);
+  t.deepEqual([counter.count, counter.arrow(), ...counter], [4, 4, 4]);
+  t.deepEqual(seen, ['add', 'addTwice', 'arrow']);
+});
+
+test('a method that no aspect selects still runs on the target', (t) => {
+  t.is(intercept(new Counter(), [where('other', passThrough)]).add(2).count, 2);
+});
+
+test('built-ins with internal slots work', (t) => {
+  const [map] = watched(new Map());
+  t.is(map.set('a', 1), map);
+  t.deepEqual([map.has('a'), map.size, ...map], [true, 1, ['a', 1]]);
+  t.is(JSON.stringify(watched(new Date(0))[0]), '"1970-01-01T00:00:00.000Z"');
+  t.is('banana'.replace(watched(/a/g)[0], 'o'), 'bonono');
+  t.deepEqual([...watched(new Uint8Array([2, 1]))[0].sort()], [1, 2]);
+  t.is(`${watched(new URL('https://example.test/a'))[0]}`, 'https://example.test/a');
+});
+
+test('an array stays an array, frozen or not', (t) => {
+  const [list, seen] = watched([3, 1]);
+  list.push(2);
+  t.true(Array.isArray(list));
+  t.deepEqual([0].concat(Object.freeze(list)), [0, 3, 1, 2]);
+  t.true(Object.isFrozen(list));
+  t.deepEqual(seen, ['push']);
+});
+
+test('frozen, sealed and fixed methods are intercepted, before and after reflection', (t) => {
+  const run = () => 1;
+  for (const target of [
+    Object.freeze({ run }),
+    Object.seal({ run }),
+    Object.defineProperty({}, 'run', { value: run }),
+  ]) {
+    const [service, seen] = watched(target);
+    service.run();
+    t.is(Object.isFrozen(service), Object.isFrozen(target));
+    t.is(Object.getOwnPropertyDescriptor(service, 'run').value, service.run);
+    service.run();
+    t.deepEqual(seen, ['run', 'run']);
+  }
+});
+
+test('a module namespace is intercepted', (t) => {
+  const [module, seen] = watched(path);
+  t.deepEqual(Object.keys(module), Object.keys(path));
+  t.false(Object.isExtensible(module));
+  t.is(module.basename('/a/b'), 'b');
+  t.deepEqual(seen, ['basename']);
+});
+
+test('a class object has its statics intercepted, and can be constructed and extended', (t) => {
+  const [Watched, seen] = watched(Counter);
+  class Sub extends Watched {}
+  t.true(Watched.make() instanceof Counter);
+  t.true(new Watched() instanceof Watched);
+  t.true(new Sub() instanceof Sub);
+  t.is(Watched.toString(), Counter.toString());
+  t.deepEqual(seen, ['make']);
+});
+
+test('a callable is intercepted as "call", however it is called', (t) => {
+  const [double, seen] = watched(Object.assign((n) => 2 * n, { half: (n) => n / 2 }));
+  t.deepEqual(
+    [double(1), double.call(null, 2), double.bind(null, 3)(), double.half(2)],
+    [2, 4, 6, 1],
+  );
+  t.deepEqual(seen, ['call', 'call', 'call', 'half']);
+  t.deepEqual([typeof double, double.length], ['function', 1]);
+});
+
+test('a class or a function with members in a field keeps working', (t) => {
+  function Legacy(value) {
+    this.value = value;
+  }
+  const model = Object.assign(() => 'called', {
+    reads: 0,
+    find() {
+      return ++this.reads;
+    },
+  });
+  const [service, seen] = watched({ Counter, Legacy, Bound: Legacy.bind(null, 2), model });
+  t.is(service.Counter, Counter);
+  t.true(new service.Legacy(1) instanceof Legacy);
+  t.is(new service.Bound().value, 2);
+  t.deepEqual([service.model.find(), model.reads, service.model()], [1, 1, 'called']);
+  t.deepEqual(seen, ['model']);
+});
+
+test('a wrapper is stable, and follows a method that is replaced or added', (t) => {
+  const target = { run: () => 'old' };
+  const [service, seen] = watched(target);
+  t.is(service.run, service.run);
+  target.run = () => 'new';
+  service.added = () => 'added';
+  t.deepEqual([service.run(), service.added()], ['new', 'added']);
+  t.deepEqual(seen, ['run', 'added']);
+});
+
+test('patching a method and putting it back leaves the target as it was', (t) => {
+  const run = () => {};
+  const [service, seen] = watched({ run });
+  const saved = service.run;
+  service.run = () => {};
+  service.run();
+  service.run = saved;
+  service.run();
+  t.is(unwrap(service).run, run);
+  t.is(seen.length, 2);
+});
+
+test('a wrapper keeps the name, length, properties and metadata of its method', (t) => {
+  const target = { async handle(_error, _request, _response, _next) {}, tagged() {} };
+  target.tagged.route = '/';
+  for (const method of Object.values(target)) Reflect.defineMetadata('role', 'admin', method);
+  const [{ handle, tagged }] = watched(target);
+  t.deepEqual(
+    [handle.name, handle.length, handle.constructor.name, tagged.route],
+    ['handle', 4, 'AsyncFunction', '/'],
+  );
+  t.deepEqual(
+    [handle, tagged].map((method) => Reflect.getOwnMetadata('role', method)),
+    ['admin', 'admin'],
+  );
+});
+
+test('a detached or borrowed method gets the this that it would have had', (t) => {
+  const [counter] = watched(new Counter());
+  const { whoAmI } = counter;
+  const heir = Object.create(counter);
+  heir.visible = 2;
+  t.is(whoAmI()[0], undefined);
+  t.is(heir.whoAmI()[0], heir);
+  t.is(counter.visible, 1);
+});
+
+test('reflection and printing give what the original gives', (t) => {
+  const [counter, seen] = watched(new Counter());
+  t.is(counter.constructor, Counter);
+  t.true(counter instanceof Counter && 'add' in counter && counter.hasOwnProperty('visible'));
+  t.deepEqual(Object.keys({ ...counter }), ['visible', 'arrow']);
+  t.is(JSON.stringify(counter), '{"visible":1}');
+  for (const target of [new Counter(), new Map([[1, 2]]), [1], Counter, Object.freeze({ a: 1 })]) {
+    t.is(inspect(watched(target)[0]), inspect(target));
+  }
+  t.deepEqual(seen, []);
+});
+
+test("what another realm's Object.prototype gives is not intercepted", (t) => {
+  const [service, seen] = watched(runInNewContext('({ run() {} })'));
+  service.run();
+  service.toString();
+  t.deepEqual(seen, ['run']);
+});
+
+test('wrapping reads nothing of the target, however many methods it has', (t) => {
+  const touched = [];
+  const spyTrap =
+    (_, trap) =>
+    (...args) => (touched.push(trap), Reflect[trap](...args));
+  intercept(
+    new Proxy(
+      {
+        get fails() {
+          throw new Error('read');
+        },
+      },
+      new Proxy({}, { get: spyTrap }),
+    ),
+    [passThrough],
+  );
+  t.deepEqual([...new Set(touched)], ['getPrototypeOf']);
+});
+
+test('then is neither invented nor intercepted', async (t) => {
+  const [plain] = watched({});
+  const [thenable, seen] = watched({ then: (resolve) => resolve('value') });
+  t.is(await plain, plain);
+  t.is(await thenable, 'value');
+  t.deepEqual(seen, []);
+});
+
+test('a proxy that is wrapped again runs both pipelines once', (t) => {
+  const target = new Counter();
+  const [inner, innerSeen] = watched(target);
+  const [outer, outerSeen] = watched(inner);
+  t.is(outer.add(1), outer);
+  t.deepEqual([innerSeen, outerSeen], [['add'], ['add']]);
+  t.is(unwrap(outer), target);
+  t.deepEqual([outer, inner, target, Object.create(outer), 1].map(isIntercepted), [
+    true,
+    true,
+    false,
+    false,
+    false,
+  ]);
+});
+
+for (const mode of ['proxy', 'inPlace']) {
+  test(`accessors are intercepted on request, in ${mode} mode`, (t) => {
+    const trace = [];
+    const doubling = (call, next) => {
+      trace.push(`${call.joinPoint.kind} ${call.joinPoint.name}`);
+      return next(call.withArgs(...call.args.map((value) => 2 * value)));
+    };
+    const counter = intercept(new Counter(), [doubling], { mode, accessors: true });
+    counter.count = 2;
+    counter.visible = 3;
+    t.deepEqual([counter.count, counter.visible, counter.__proto__], [4, 3, Counter.prototype]);
+    t.deepEqual(trace, ['set count', 'get count']);
+  });
+
+  test(`emitters and streams work in ${mode} mode`, async (t) => {
+    const [emitter] = watched(new EventEmitter(), { mode });
+    const event = once(emitter, 'ping');
+    emitter.emit('ping', 1);
+    t.deepEqual([await event, emitter.listenerCount('ping')], [[1], 0]);
+
+    const [source] = watched(Readable.from(['a', 'b']), { mode });
+    const [sink, seen] = watched(new PassThrough(), { mode });
+    const [received] = await Promise.all([text(sink), pipeline(source, sink)]);
+    t.is(received, 'ab');
+    t.true(seen.includes('write'));
+  });
+
+  test(`a dropped service is collected in ${mode} mode`, async (t) => {
+    const reference = new WeakRef(unwrap(intercept(new Counter(), [passThrough], { mode }).add(1)));
+    await collectGarbage();
+    t.is(reference.deref(), undefined);
+  });
+}

@@ -1,0 +1,40 @@
+import test from 'ava';
+import { Container } from 'heddle';
+import { loadModules } from 'heddle/node';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { folder } from '../../support/index.js';
+
+const binding = (name) => `(container) => container.bind(String).toValue('${name}')`;
+
+test('the scripts of a folder load in order of name, and other files do not', async (t) => {
+  const path = folder(t, {
+    'b #1.mjs': `export default ${binding('b')}`,
+    'a.js': `export default ${binding('a')}`,
+    'c.cjs': `exports.default = ${binding('c')}`,
+    ...Object.fromEntries(
+      ['a.ts', 'a.d.ts', 'a.js.map', 'a.test.js', '.a.js', 'inner/d.js'].map((name) => [
+        name,
+        'not a module',
+      ]),
+    ),
+  });
+  for (const directory of [path, pathToFileURL(path)]) {
+    const container = new Container();
+    await loadModules(container, directory);
+    t.deepEqual(container.getAll(String), ['a', 'b', 'c']);
+  }
+});
+
+test('a bad file or folder is named, and nothing is bound', async (t) => {
+  const container = new Container();
+  for (const source of ['export const x = 1', 'syntax error here']) {
+    const path = folder(t, { 'a.js': `export default ${binding('a')}`, 'bad.js': source });
+    await t.throwsAsync(loadModules(container, path), { code: 'INVALID', message: /bad\.js/ });
+  }
+  await t.throwsAsync(loadModules(container, join(folder(t), 'nowhere')), {
+    code: 'INVALID',
+    message: /nowhere/,
+  });
+  t.false(container.isBound(String));
+});

@@ -2,6 +2,7 @@ export { HeddleError, type ErrorCode } from './errors.js';
 
 export { aspectFactory, where, type Aspect } from './interception/aspect.js';
 export type { Call, Interceptor, JoinPoint, Next } from './interception/call.js';
+export type { Decorator } from './interception/decorator-site.js';
 export { restore } from './interception/in-place.js';
 export { intercept, isIntercepted, type InterceptOptions } from './interception/intercept.js';
 export { intercepted } from './interception/intercepted.js';

@@ -36,8 +36,9 @@ export function spy<Service extends object>(target: Service, options: SpyOptions
   return watched;
 }
 
-/** The calls of one method, or of the whole spy, oldest first. */
+/** The calls of the whole spy, oldest first. */
 export function calls(service: object): CallRecord[];
+/** The calls of one method, oldest first. */
 export function calls<Service extends object, Name extends MethodName<Service>>(
   service: Service,
   method: Name,

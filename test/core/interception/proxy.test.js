@@ -17,8 +17,7 @@ class Counter {
   arrow = () => this.#count;
 
   static make() {
-    this.#made++;
-    return new this();
+    return Object.assign(new this(), { serial: ++this.#made });
   }
   get count() {
     return this.#count;

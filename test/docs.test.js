@@ -1,0 +1,53 @@
+import test from 'ava';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { folder, node, ROOT, tsc } from './support/index.js';
+import { examplesIn } from './support/markdown.js';
+
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+
+test('the examples in the README and the manual compile, and print what they say', async (t) => {
+  const examples = PAGES.flatMap((page) =>
+    examplesIn(page).map((example, index) => ({
+      ...example,
+      name: `${page.replace(/\W/g, '-')}-${index + 1}`,
+    })),
+  );
+  const path = folder(
+    t,
+    Object.fromEntries(
+      examples.map(({ name, language, source }) => [`${name}.${language}`, source]),
+    ),
+  );
+  const typed = examples
+    .filter(({ language }) => language === 'ts')
+    .map(({ name }) => join(path, `${name}.ts`));
+  t.is((await tsc(typed)).stdout, '');
+
+  for (const { name, output } of examples) {
+    const { stdout, stderr } = await node([join(path, `${name}.js`)]);
+    t.regex(stderr + stdout, output, name);
+  }
+});
+
+test('every link in them leads to a file', (t) => {
+  const targets = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)].map(([, link]) =>
+      join(ROOT, dirname(page), link),
+    ),
+  );
+  t.true(targets.length > 0);
+  t.deepEqual(
+    targets.filter((target) => !existsSync(target)),
+    [],
+  );
+});
+
+test('every error code is in the manual', (t) => {
+  const codes = read('core/errors.ts').match(/(?<=\| ')[A-Z_]+/g);
+  t.deepEqual(
+    codes.filter((code) => !read('docs/errors.md').includes(`| \`${code}\` |`)),
+    [],
+  );
+});

@@ -25,8 +25,9 @@ export const policy = /* @__PURE__ */ aspectFactory(function policy(runner: Poli
             'method async, or leave it out with where().',
         );
       };
-      if (joinPoint.isAsync)
+      if (joinPoint.isAsync) {
         return (call, next) => runner.execute(() => next(call), signalAmong(call.args));
+      }
 
       // Only a call shows what such a method returns. A fallback must not hide the refusal.
       return (call, next) => {

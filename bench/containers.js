@@ -97,12 +97,13 @@ const tsyringe = (usesFactories) => async (nodes) => {
       const useFactory =
         usesFactories && (isShared ? instanceCachingFactory(creators[index]) : creators[index]);
       if (useFactory) container.register(type, { useFactory });
-      else
+      else {
         container.register(
           type,
           { useClass: type },
           { lifecycle: isShared ? Lifecycle.Singleton : Lifecycle.Transient },
         );
+      }
     });
     return container;
   };

@@ -34,8 +34,9 @@ for (const suite of positionals.length > 0 ? positionals : Object.keys(suites)) 
   const names = Object.keys(contenders);
   const results = new Map(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const name of round % 2 ? names.toReversed() : names)
+    for (const name of round % 2 ? names.toReversed() : names) {
       results.get(name).push(measure(suite, name));
+    }
   }
   const medianOf = (name, field = 'ns') => median(results.get(name).map((result) => result[field]));
   const fastest = (groups) => {

@@ -54,16 +54,19 @@ export function encode(root: unknown, { isKey, identify }: Mode): Encoded {
         ? ['Array', ...array.map(visit)]
         : ['SparseArray', ...fieldsOf(array, (key) => Reflect.get(array, key))];
     }
-    if (prototype === Map.prototype)
+    if (prototype === Map.prototype) {
       return ['Map', ...[...(object as Map<unknown, unknown>)].flat().map(visit)];
+    }
     if (prototype === Set.prototype) return ['Set', ...[...(object as Set<unknown>)].map(visit)];
-    if (object instanceof Date && prototype === Date.prototype)
+    if (object instanceof Date && prototype === Date.prototype) {
       return ['Date', visit(object.getTime())];
+    }
     if (object instanceof RegExp) return ['RegExp', object.source, object.flags];
     if (object instanceof URL) return ['URL', object.href];
     if (object instanceof URLSearchParams) return ['URLSearchParams', object.toString()];
-    if (object instanceof ArrayBuffer)
+    if (object instanceof ArrayBuffer) {
       return ['bytes', 'ArrayBuffer', toBase64(new Uint8Array(object))];
+    }
     if (!ArrayBuffer.isView(object) || !isGlobal(object.constructor)) return opaque(object);
     const bytes = new Uint8Array(object.buffer, object.byteOffset, object.byteLength);
     return ['bytes', object.constructor.name, toBase64(bytes)];

@@ -57,9 +57,9 @@ export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
     return defer(() => {
       const values: unknown[] = [];
       const complete = (): void => {
-        if (values.length > MOST_EMISSIONS)
+        if (values.length > MOST_EMISSIONS) {
           report(`${name} emits over ${MOST_EMISSIONS} values, so it is not cached.`);
-        else if (memory.epoch === epoch) memory.keep(key, () => from(values));
+        } else if (memory.epoch === epoch) memory.keep(key, () => from(values));
       };
       return source.pipe(
         tap({ next: (value) => values.length <= MOST_EMISSIONS && values.push(value), complete }),
@@ -96,8 +96,9 @@ export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
       report(uncovered(joinPoint, shape));
       return result;
     }
-    if (parts.hasStore)
+    if (parts.hasStore) {
       report(`${name} returns no promise, so it is cached in this process, not in the store.`);
+    }
     if (shape === 'observable') return keepOnCompletion(key, result as Observable<unknown>);
     memory.keep(key, () => result);
     return result;

@@ -29,8 +29,9 @@ export class Memory {
   keyOf(service: object, method?: string, identity?: [unknown]): string {
     const parts: Encoded[] = [this.#identify(service)];
     if (method !== undefined) parts.push(method);
-    if (identity)
+    if (identity) {
       parts.push(encode(identity[0], { isKey: true, identify: (thing) => this.#identify(thing) }));
+    }
     const key = parts.map((part) => `${JSON.stringify(part)}:`).join('');
     if (key.length > LONGEST_KEY) throw invalid(`It is longer than ${LONGEST_KEY} characters.`);
     return key;

@@ -30,8 +30,9 @@ export class SharedEntries {
   #lastFailure: { readonly cause: unknown } | undefined;
 
   constructor(store: CacheStore, ttlMs: number | undefined, patienceMs: number, report: Report) {
-    if (!globalThis.crypto?.subtle)
+    if (!globalThis.crypto?.subtle) {
       throw invalid('A store needs Web Crypto. Serve the page over HTTPS.');
+    }
     this.#store = store;
     this.#ttlMs = ttlMs;
     this.#patienceMs = patienceMs;
@@ -93,8 +94,9 @@ export class SharedEntries {
 
   async #keysUnder(prefix: string): Promise<string[]> {
     const entries = this.#store.iterator?.(undefined as never)[Symbol.asyncIterator]();
-    if (!entries)
+    if (!entries) {
       throw invalid('This store cannot list its keys. Invalidate one call, with its arguments.');
+    }
     const keys: string[] = [];
     for (;;) {
       const step = (await this.#promptly(entries.next())) as IteratorResult<[string, unknown]>;

@@ -73,8 +73,9 @@ export class Snapshot {
       return this.#map(entries, entries.length);
     }
     const keys = Object.keys(object);
-    if (!(object instanceof Error) && !isTagged(object, 'Error'))
+    if (!(object instanceof Error) && !isTagged(object, 'Error')) {
       return this.#map(fieldsOf(object, keys), keys.length);
+    }
 
     const { name, message, stack } = object as Error;
     const frames = typeof stack === 'string' ? stackFrames(stack, message) : [];
@@ -149,10 +150,12 @@ export class Snapshot {
 
 /** A line for what is not worth opening, or not safe to. */
 function summarise(object: object): string | undefined {
-  if (object instanceof Date)
+  if (object instanceof Date) {
     return Number.isNaN(object.getTime()) ? 'Invalid Date' : object.toISOString();
-  if (object instanceof RegExp || object instanceof URL || object instanceof String)
+  }
+  if (object instanceof RegExp || object instanceof URL || object instanceof String) {
     return object.toString();
+  }
   if (ArrayBuffer.isView(object) || object instanceof ArrayBuffer) {
     return `[${classOf(object)}, ${object.byteLength} bytes]`;
   }

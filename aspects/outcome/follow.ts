@@ -56,8 +56,9 @@ export function follow<State>(result: unknown, follower: Follower<State>, state:
   if (shape === 'promise' || (shape === 'thenable' && follower.awaitThenables)) {
     return followPromise(Promise.resolve(result), follower, state);
   }
-  if (shape === 'observable')
+  if (shape === 'observable') {
     return followObservable(result as Observable<unknown>, follower, state);
+  }
   if (shape === 'generator' || shape === 'async generator') {
     return followGenerator(result as AnyGenerator, shape === 'async generator', follower, state);
   }

@@ -34,8 +34,9 @@ function shapeOfObject(result: object): Shape {
       return tag === 'Generator' ? 'generator' : 'async generator';
     }
   }
-  if ('subscribe' in result && 'lift' in result)
+  if ('subscribe' in result && 'lift' in result) {
     return isBareObservable(result) ? 'observable' : 'live';
+  }
   const isStream =
     Symbol.asyncIterator in result ||
     ('pipe' in result && 'on' in result) ||
@@ -56,8 +57,9 @@ function isBarePromise(result: object): boolean {
 function isBareObservable(result: object): boolean {
   const prototype = Object.getPrototypeOf(result) as object;
   // Piping a Subject gives a Subject by class, but it is meant as a plain Observable.
-  if (Reflect.get(result, 'operator') !== undefined && !Object.hasOwn(prototype, 'subscribe'))
+  if (Reflect.get(result, 'operator') !== undefined && !Object.hasOwn(prototype, 'subscribe')) {
     return true;
+  }
   return Object.hasOwn(prototype, 'subscribe') && hasOnly(result, OBSERVABLE_KEYS);
 }
 

@@ -33,8 +33,9 @@ export function assertCalledTimes<Service extends object>(
   method: MethodName<Service>,
   times: number,
 ): void {
-  if (times !== 0 && !COUNT.accepts(times))
+  if (times !== 0 && !COUNT.accepts(times)) {
     throw invalid('assertCalledTimes() takes a whole number of calls.');
+  }
   const { length } = callsOf(assertCalledTimes, service, method);
   if (length === times) return;
   fail(assertCalledTimes, `Expected ${times} call(s) of ${method}, but there were ${length}.`, [
@@ -48,8 +49,11 @@ export function assertCalledWith<Service extends object, Name extends MethodName
   method: Name,
   ...args: ArgsOf<Service, Name>
 ): void {
-  if (callsOf(assertCalledWith, service, method).some((call) => isDeepStrictEqual(call.args, args)))
+  if (
+    callsOf(assertCalledWith, service, method).some((call) => isDeepStrictEqual(call.args, args))
+  ) {
     return;
+  }
   fail(assertCalledWith, `Expected the call ${formatCall(method, args)}.`, [service]);
 }
 

@@ -8,8 +8,9 @@ export function deepCopy(value: unknown, copies = new Map<object, unknown>()): u
   if (typeof value !== 'object' || value === null || isIntercepted(value)) return value;
   if (copies.has(value)) return copies.get(value);
   if (Buffer.isBuffer(value)) return Buffer.from(value);
-  if (value instanceof Date || value instanceof ArrayBuffer || ArrayBuffer.isView(value))
+  if (value instanceof Date || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) {
     return structuredClone(value);
+  }
 
   const copy = emptyLike(value);
   if (!copy) return value;
@@ -17,8 +18,9 @@ export function deepCopy(value: unknown, copies = new Map<object, unknown>()): u
   if (value instanceof Map) {
     for (const [key, item] of value) Map.prototype.set.call(copy, key, deepCopy(item, copies));
   }
-  if (value instanceof Set)
+  if (value instanceof Set) {
     for (const item of value) Set.prototype.add.call(copy, deepCopy(item, copies));
+  }
   for (const key of Reflect.ownKeys(value)) {
     const descriptor = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
     if ('value' in descriptor) descriptor.value = deepCopy(descriptor.value, copies);

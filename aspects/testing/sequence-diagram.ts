@@ -35,8 +35,9 @@ export function toSequenceDiagram(timeline: readonly Moment[]): string {
 }
 
 function describeEnd(outcome: Outcome): string {
-  if (outcome.kind === 'returned')
+  if (outcome.kind === 'returned') {
     return outcome.value === undefined ? 'done' : formatValue(outcome.value, 1);
+  }
   return outcome.kind === 'threw' ? `threw ${formatValue(outcome.error, 1)}` : outcome.kind;
 }
 

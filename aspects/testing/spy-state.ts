@@ -35,10 +35,11 @@ export function stateOf(taker: string, service: object, method?: string): SpySta
   const methods = isObject(service) ? methodsOf(service) : [];
   const listing =
     methods.length > 0 ? `Its methods are: ${methods.join(', ')}.` : 'It has no methods.';
-  if (state)
+  if (state) {
     throw invalid(
       `${taker}(): the spy has no method ${JSON.stringify(String(method))}. ${listing}`,
     );
+  }
   throw invalid(
     `${taker}() got something that is not a spy. Pass what spy() or mock() returned. ${listing}`,
   );

@@ -30,8 +30,9 @@ export function stub<Service extends object, Name extends MethodName<Service>>(
   service: Service,
   method: Name,
 ): Stub<ArgsOf<Service, Name>, ResultOf<Service, Name>> {
-  if (method === undefined)
+  if (method === undefined) {
     throw invalid("stub() needs the method's name: stub(service, 'search').");
+  }
   const { stubs } = stateOf('stub', service, method);
 
   const chain = (args: StubEntry['args'], isOnce: boolean): UntypedStub => {
@@ -47,8 +48,9 @@ export function stub<Service extends object, Name extends MethodName<Service>>(
       resolves: (value) => answerWith(() => Promise.resolve(value)),
       rejects: (error) => answerWith(() => Promise.reject(error)),
       calls(fake) {
-        if (typeof fake !== 'function')
+        if (typeof fake !== 'function') {
           throw invalid('calls() takes a function. For a value, use returns().');
+        }
         return answerWith((call) => Reflect.apply(fake, call.target, call.args));
       },
     };

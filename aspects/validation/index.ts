@@ -57,8 +57,9 @@ export const validation = /* @__PURE__ */ aspectFactory(function validation<Serv
   const byMethod = new Map(
     isObject(rules) ? Object.entries(rules as Record<string, MethodRule>) : [],
   );
-  if (byMethod.size === 0)
+  if (byMethod.size === 0) {
     throw invalid('validation() has no rules. Write { search: { args: [schema] } }.');
+  }
   for (const [method, parts] of byMethod) {
     if (isSchema(parts) || (isObject(parts) && !parts.args && !parts.returns)) {
       throw invalid(
@@ -101,8 +102,9 @@ function parseArguments(
     const parsed = [...call.args];
     for (const [position, verdict] of ready.entries()) {
       // An argument that was left out stays left out, unless its schema has a default.
-      if (!verdict.issues && (position < parsed.length || verdict.value !== undefined))
+      if (!verdict.issues && (position < parsed.length || verdict.value !== undefined)) {
         parsed[position] = verdict.value;
+      }
     }
     return call.withArgs(...parsed);
   };

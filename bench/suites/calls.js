@@ -62,8 +62,9 @@ export const call = {
     async meld() {
       const { default: meld } = await import('meld');
       const wrapped = services();
-      for (const service of wrapped)
+      for (const service of wrapped) {
         times(3, () => meld.around(service, 'add', compile('(joinPoint) => joinPoint.proceed()')));
+      }
       return callEach(wrapped);
     },
     async loopback() {

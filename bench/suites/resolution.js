@@ -75,8 +75,9 @@ export const scope = {
       let size = 0;
       for (let index = 0; index < count; index++) {
         const opened = container.createScope();
-        for (let offset = 0; offset < 5; offset++)
+        for (let offset = 0; offset < 5; offset++) {
           size += get(opened, keys[2 + ((index + offset) % 10)]).size;
+        }
         await opened.dispose();
       }
       return size / 10;
@@ -117,10 +118,11 @@ const grown = (size, use) => async () => {
     const container = new Container();
     keys.forEach((key, index) => {
       if (index < 10) container.bind(key).to(types[index]).inSingletonScope();
-      else
+      else {
         container
           .bind(key)
           .to(types[10 + (index % CLASS_COUNT)], [keys[index % 10], keys[(index + 1) % 10]]);
+      }
     });
     return container;
   };
@@ -170,8 +172,9 @@ const wrapObjectOf = (size) => async () => {
   const aspects = passThroughs(3);
   return (count) => {
     let wrapped = 0;
-    for (let index = 0; index < count; index++)
+    for (let index = 0; index < count; index++) {
       if (isIntercepted(intercept(target, aspects))) wrapped++;
+    }
     return wrapped;
   };
 };

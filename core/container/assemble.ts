@@ -81,8 +81,9 @@ function finish(
   if (isNew) frame.owner.adopt(plan, instance);
   let service = instance;
   try {
-    if (weaver.mayWeave(plan))
+    if (weaver.mayWeave(plan)) {
       service = weaver.weave(plan, instance, boundAspects, isNew || !binding.makesService);
+    }
   } catch (error) {
     throw error instanceof HeddleError
       ? fault(error.code, [error.message], frame)

@@ -104,8 +104,9 @@ export class DecoratorBuilder {
   #require(condition: Condition): this {
     this.registry.change();
     this.binding.conditions = [...this.binding.conditions, condition];
-    if (condition.ancestorName !== undefined)
+    if (condition.ancestorName !== undefined) {
       this.registry.ancestorNames.add(condition.ancestorName);
+    }
     return this;
   }
 }

@@ -103,8 +103,9 @@ export function keyOf(need: Need): Key {
 }
 
 export function assertFunction(value: unknown, taker: string): void {
-  if (typeof value !== 'function')
+  if (typeof value !== 'function') {
     throw invalid(`${taker} takes a function, not ${describe(value)}.`);
+  }
 }
 
 function publish<T>(need: Need): DependencyForm<T> {

@@ -39,8 +39,9 @@ export function assertKey(value: unknown, taker: string): asserts value is Key {
 }
 
 export function assertName(name: unknown, taker: string): asserts name is string {
-  if (typeof name !== 'string')
+  if (typeof name !== 'string') {
     throw invalid(`${taker} takes a string name, not ${describe(name)}.`);
+  }
 }
 
 /** Names a value that should have been a key, with its usual cause. */

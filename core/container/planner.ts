@@ -1,22 +1,22 @@
 import { NONE } from './argument.js';
-import type { Binding, Lifetime } from './binding.js';
+import type { Binding } from './binding.js';
 import { keyOf, type LateNeed, type Need } from './dependency.js';
 import { ambiguous, fault, notBound, type Wanted } from './faults.js';
 import { isKey, type Key } from './key.js';
 import { readNeeds } from './needs.js';
-import {
-  Plan,
-  type FaultStep,
-  type LateStep,
-  type ListStep,
-  type Recipe,
-  type Site,
-  type Step,
-} from './plan.js';
+import { layerOf, planOf } from './plan-cache.js';
+import type { FaultStep, LateStep, ListStep, Plan, Recipe, Site, Step } from './plan.js';
 import { holdsAt, type Registry } from './registry.js';
 
 /** Answers a binding's `when` predicates. There is none until a resolution is under way. */
 export type Judge = (binding: Binding, wanted: Wanted) => boolean;
+
+/** One key, asked for from one site. */
+interface Request extends Wanted {
+  readonly site: Site;
+  readonly judge: Judge | undefined;
+  readonly isOptional: boolean;
+}
 
 /** Turns dependencies into steps, one level at a time. It builds nothing and never throws. */
 export class Planner {
@@ -50,11 +50,11 @@ export class Planner {
   step(need: Need, site: Site, judge?: Judge, isOptional = false): Step {
     if (isKey(need)) {
       const plain = isOptional ? undefined : this.#plain(need, site);
-      return plain ?? this.#single(need, need, undefined, site, judge, isOptional);
+      return plain ?? this.#single({ key: need, name: undefined, site, judge, isOptional });
     }
     switch (need.form) {
       case 'named':
-        return this.#single(need, need.key, need.name, site, judge, isOptional);
+        return this.#single({ key: need.key, name: need.name, site, judge, isOptional });
       case 'optional':
         return this.step(need.inner, site, judge, true);
       case 'all':
@@ -84,9 +84,10 @@ export class Planner {
 
   /** The plan of a binding at a site, inside every decorator that applies there. */
   decorated(binding: Binding, site: Site, judge?: Judge): Plan {
-    let plan = this.#planOf(binding, site);
+    const targetOf = (alias: Plan): Step | undefined => this.recipeOf(alias).dependencies[0];
+    let plan = planOf(binding, site, this.registry.ancestorNames);
     for (const decorator of this.#decoratorsOf(binding.key, site)) {
-      if (!judge || judge(decorator, binding)) plan = this.#layer(decorator, plan);
+      if (!judge || judge(decorator, binding)) plan = layerOf(decorator, plan, targetOf);
     }
     return plan;
   }
@@ -96,58 +97,45 @@ export class Planner {
     const { registry } = this;
     const bindings = registry.bindingsOf(key);
     const binding = bindings[0];
-    if (!binding || bindings.length > 1 || binding.name !== undefined || isConditional(binding))
+    if (!binding || bindings.length > 1 || binding.name !== undefined || isConditional(binding)) {
       return undefined;
+    }
     if (registry.decorators.size > 0 && registry.decorators.has(key)) return undefined;
-    const plan = this.#planOf(binding, site);
+    const plan = planOf(binding, site, registry.ancestorNames);
     return (plan.step ??= { kind: 'service', argumentKey: key, plan, isOptional: false });
   }
 
-  #single(
-    need: Need,
-    key: Key,
-    name: string | undefined,
-    site: Site,
-    judge: Judge | undefined,
-    isOptional: boolean,
-  ): Step {
+  #single(request: Request): Step {
+    const { key, name, site, judge, isOptional } = request;
     if (name === undefined && site.inner?.binding.key === key) {
       return { kind: 'service', argumentKey: undefined, plan: site.inner, isOptional };
     }
-    const argumentKey = name === undefined ? key : undefined;
-    let matches = this.registry.candidates(key, name, site);
-    if (judge) matches = matches.filter((binding) => judge(binding, { key, name }));
-    else if (this.#needsJudge(key, matches, site)) {
-      const settled = matches.filter((binding) => !hasPredicate(binding));
-      const outcomes = [...matches.filter(hasPredicate).map((binding) => [binding]), settled];
-      const options = outcomes
-        .filter((bindings) => bindings.length > 0)
-        .map((bindings) => this.#pick(bindings, key, name, site, undefined, isOptional));
-      const asked: Need = isOptional ? { form: 'optional', inner: need } : need;
-      return { kind: 'choice', argumentKey, need: asked, site, options };
+    const matches = this.registry.candidates(key, name, site);
+    if (judge) {
+      return this.#pick(
+        request,
+        matches.filter((binding) => judge(binding, request)),
+      );
     }
-    return this.#pick(matches, key, name, site, judge, isOptional);
+    if (!this.#needsJudge(key, matches, site)) return this.#pick(request, matches);
+
+    const settled = matches.filter((binding) => !hasPredicate(binding));
+    const options = [...matches.filter(hasPredicate).map((binding) => [binding]), settled]
+      .filter((bindings) => bindings.length > 0)
+      .map((bindings) => this.#pick(request, bindings));
+    const inner: Need = name === undefined ? key : { form: 'named', key, name };
+    const need: Need = isOptional ? { form: 'optional', inner } : inner;
+    return { kind: 'choice', argumentKey: argumentKeyOf(request), need, site, options };
   }
 
-  #pick(
-    matches: readonly Binding[],
-    key: Key,
-    name: string | undefined,
-    site: Site,
-    judge: Judge | undefined,
-    isOptional: boolean,
-  ): Step {
-    const argumentKey = name === undefined ? key : undefined;
-    const best =
-      matches.length > 1 && matches.some(isConditional) ? matches.filter(isConditional) : matches;
-    const binding = best[0];
+  #pick(request: Request, matches: readonly Binding[]): Step {
+    const { key, name, site, judge, isOptional } = request;
+    const argumentKey = argumentKeyOf(request);
+    const best = matches.some(isConditional) ? matches.filter(isConditional) : matches;
+    const [binding] = best;
     if (binding && best.length === 1) {
-      return {
-        kind: 'service',
-        argumentKey,
-        plan: this.decorated(binding, site, judge),
-        isOptional,
-      };
+      const plan = this.decorated(binding, site, judge);
+      return { kind: 'service', argumentKey, plan, isOptional };
     }
     if (binding) return faultStep((trail) => ambiguous({ key, name }, best, trail), argumentKey);
     if (isOptional) return { kind: 'absent', argumentKey, key };
@@ -184,8 +172,9 @@ export class Planner {
     const late: Step = { kind: 'late', argumentKey: undefined, need, site, behind: undefined };
     if (!isOptional || need.form === 'keyed') return late;
     const inner = this.step(need.inner, site, judge, true);
-    if (inner.kind !== 'choice')
+    if (inner.kind !== 'choice') {
       return inner.kind === 'absent' ? { ...inner, argumentKey: undefined } : late;
+    }
     return {
       ...inner,
       argumentKey: undefined,
@@ -204,68 +193,11 @@ export class Planner {
     if (decorators.size === 0) return NONE;
     return decorators.get(key)?.filter((decorator) => holdsAt(decorator, site)) ?? NONE;
   }
-
-  #planOf(binding: Binding, site: Site): Plan {
-    const lifetime = lifetimeOf(binding);
-    const isAlias = binding.target?.kind === 'alias';
-    // A shared instance serves every site, so it must not depend on which one came first.
-    const ancestors = lifetime === 'transient' ? this.#ancestorsBelow(site) : NONE;
-    if (lifetime !== 'transient' || (ancestors.length === 0 && !isAlias)) {
-      return (binding.plan ??= new Plan(binding, lifetime, NONE));
-    }
-
-    const consumer = isAlias ? site.consumer : undefined;
-    const variant = JSON.stringify([consumer?.binding.id, consumer?.base.id, ancestors]);
-    let plan = binding.variants?.get(variant);
-    if (!plan) {
-      plan = new Plan(binding, lifetime, ancestors);
-      if (isAlias) plan.consumer = consumer;
-      (binding.variants ??= new Map()).set(variant, plan);
-    }
-    return plan;
-  }
-
-  #ancestorsBelow({ name, ancestors }: Site): readonly string[] {
-    const isNews =
-      name !== undefined && this.registry.ancestorNames.has(name) && !ancestors.includes(name);
-    return isNews ? [...ancestors, name].sort() : ancestors;
-  }
-
-  /** A decorator lives as long as what it wraps, so its plan is kept with that service's. */
-  #layer(decorator: Binding, inner: Plan): Plan {
-    const source = this.#throughAliases(inner);
-    const home = source.lifetime === 'transient' ? inner : source;
-    let chain = `${decorator.id}`;
-    for (let layer: Plan | undefined = inner; layer; layer = layer.inner)
-      chain += `/${layer.binding.id}`;
-
-    let plan = home.outers?.get(chain);
-    if (!plan) {
-      plan = new Plan(decorator, source.lifetime, home.ancestors, inner);
-      (home.outers ??= new Map()).set(chain, plan);
-    }
-    return plan;
-  }
-
-  #throughAliases(start: Plan): Plan {
-    const seen = new Set<Plan>();
-    let plan = start;
-    while (
-      plan.lifetime === 'transient' &&
-      plan.binding.target?.kind === 'alias' &&
-      !seen.has(plan)
-    ) {
-      seen.add(plan);
-      const [target] = this.recipeOf(plan).dependencies;
-      if (target?.kind === 'service') plan = target.plan;
-    }
-    return plan;
-  }
 }
 
-function lifetimeOf({ target, lifetime }: Binding): Lifetime {
-  if (target?.kind === 'scope value') return 'request';
-  return lifetime ?? (target?.kind === 'value' ? 'singleton' : 'transient');
+/** An argument stands in for a key, never for a name. */
+function argumentKeyOf({ key, name }: Wanted): Key | undefined {
+  return name === undefined ? key : undefined;
 }
 
 function faultStep(toError: FaultStep['toError'], argumentKey?: Key): Step {

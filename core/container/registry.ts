@@ -62,8 +62,9 @@ export class Registry {
 
   copyFrom(source: Registry): void {
     for (const table of ['bindings', 'decorators'] as const) {
-      for (const binding of [...source[table].values()].flat())
+      for (const binding of [...source[table].values()].flat()) {
         this.add(this[table], binding.copy());
+      }
     }
     for (const name of source.ancestorNames) this.ancestorNames.add(name);
     this.aspects = source.aspects;

@@ -34,8 +34,9 @@ export abstract class Resolver {
     const service = engine.resolve(step, frame);
     // A constructor may have changed the bindings, and so outdated the step.
     const isRepeatable = !this.#scope && args.length === 0 && version === engine.registry.version;
-    if (isRepeatable && step.kind === 'service' && isKey(need))
+    if (isRepeatable && step.kind === 'service' && isKey(need)) {
       considerShortcut(engine, need, step.plan);
+    }
     return service as Resolved<D>;
   }
 

@@ -37,8 +37,9 @@ export class Scope extends Resolver {
     }
     const provided = (this.#state.provided ??= new Map());
     for (const binding of bindings) {
-      if (provided.has(binding))
+      if (provided.has(binding)) {
         throw invalid(`This scope has a value for ${label} already. Open another scope.`);
+      }
       provided.set(binding, value);
     }
     return this;

@@ -31,10 +31,11 @@ function flatten(engine: Engine, root: Plan): (() => unknown) | undefined {
 
   const visit = (plan: Plan, parent: Trail | undefined): number | undefined => {
     const slot = plan.singleton;
-    if (slot)
+    if (slot) {
       return slot.isStarting || slot.value instanceof Pending
         ? undefined
         : add({ value: slot.value });
+    }
     const { target } = plan.binding;
     if (target?.kind !== 'class' || !isPlain(engine, plan)) return undefined;
 

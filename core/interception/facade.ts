@@ -40,16 +40,18 @@ export class Facade {
     if (latest !== undefined && latest.actual === actual && latest.key === key) return latest.shown;
     if (typeof actual !== 'function' && actual !== this.target) return actual;
     const known = this.standIns.get(key);
-    if (known === undefined || known.actual !== actual)
+    if (known === undefined || known.actual !== actual) {
       return this.pin(key, actual, this.choose(key, actual));
+    }
     this.latest = known;
     return known.shown;
   }
 
   protected pin(key: PropertyKey, actual: unknown, shown: unknown): unknown {
     const old = this.standIns.get(key);
-    if (typeof old?.shown === 'function')
+    if (typeof old?.shown === 'function') {
       (this.retired ??= new WeakMap()).set(old.shown, old.actual);
+    }
     this.standIns.set(key, (this.latest = { key, actual, shown }));
     return shown;
   }

@@ -46,8 +46,9 @@ export function restore<T extends object>(service: T): T {
   }
   for (const { name, installed, previous } of patches?.toReversed() ?? []) {
     const current: Descriptor = Reflect.getOwnPropertyDescriptor(target, name) ?? {};
-    if ((['value', 'get', 'set'] as const).some((part) => current[part] !== installed[part]))
+    if ((['value', 'get', 'set'] as const).some((part) => current[part] !== installed[part])) {
       continue;
+    }
     if (!(previous ? define(target, name, previous) : Reflect.deleteProperty(target, name))) {
       throw invalid(
         `Cannot restore ${name}: the service was frozen or sealed after it was intercepted in ` +

@@ -61,8 +61,9 @@ class Traps extends Facade implements ProxyHandler<object> {
   getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
     const descriptor = this.report(key);
     // V8 forgets that elements were sealed when one is redefined, but holds a Proxy to its word.
-    if (descriptor && Reflect.getOwnPropertyDescriptor(shadow, key)?.configurable === false)
+    if (descriptor && Reflect.getOwnPropertyDescriptor(shadow, key)?.configurable === false) {
       descriptor.configurable = false;
+    }
     mirror(shadow, key, descriptor);
     return descriptor;
   }
@@ -75,8 +76,9 @@ class Traps extends Facade implements ProxyHandler<object> {
 
     // The engine holds a Proxy to the very value that was defined as fixed for good.
     const defined = Reflect.getOwnPropertyDescriptor(this.target, key);
-    if (hasValue && !defined?.configurable && !defined?.writable)
+    if (hasValue && !defined?.configurable && !defined?.writable) {
       this.pin(key, actual, given.value);
+    }
     mirror(shadow, key, this.report(key));
     return true;
   }

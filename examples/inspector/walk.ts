@@ -14,11 +14,11 @@ export async function* walk(path: string, entered = new Set<string>()): AsyncGen
     const stats = await stat(path, { bigint: true });
     const identity = `${stats.dev}:${stats.ino}`;
     if (stats.isFile()) yield { path };
-    else if (!stats.isDirectory())
+    else if (!stats.isDirectory()) {
       yield { path, problem: { type: 'skipped', fact: 'not a regular file' } };
-    else if (entered.has(identity))
+    } else if (entered.has(identity)) {
       yield { path, problem: { type: 'skipped', fact: 'this folder was visited already' } };
-    else {
+    } else {
       entered.add(identity);
       for (const name of (await readdir(path)).sort()) yield* walk(join(path, name), entered);
     }

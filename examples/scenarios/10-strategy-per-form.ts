@@ -17,8 +17,9 @@ class FormService {
 
   submit(name: string, data: string): string {
     const form = this.forms.get(name);
-    if (!form)
+    if (!form) {
       throw new RangeError(`Unknown form ${name}. Known: ${[...this.forms.keys()].join(', ')}`);
+    }
     return form.strategy.process(data);
   }
 }

@@ -89,8 +89,9 @@ const NONSENSE = {
 for (const [name, samples] of Object.entries(NONSENSE)) {
   test(`${name} has an entry point of its own, and refuses nonsense when it is made`, async (t) => {
     t.is((await import(`heddle/aspects/${name}`))[name], aspects[name]);
-    for (const options of samples)
+    for (const options of samples) {
       t.throws(() => aspects[name](options), { code: 'INVALID' }, JSON.stringify(options));
+    }
     t.throws(() => intercept({}, [aspects[name]]), { message: new RegExp(`Write ${name}\\(\\)`) });
   });
 }

@@ -73,11 +73,12 @@ test('keys go by value and type', (t) => {
   ];
   const service = cached(cache());
   const expected = samples().map((_, index) => index + 1);
-  for (let round = 0; round < 2; round++)
+  for (let round = 0; round < 2; round++) {
     t.deepEqual(
       samples().map((args) => service.now(...args)),
       expected,
     );
+  }
   t.is(service.now({ a: 1, b: 2 }), service.now({ b: 2, a: 1 }));
 });
 

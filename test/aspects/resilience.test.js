@@ -108,8 +108,9 @@ test('retry and timeout say which results they do not take, and leave them alone
   ]) {
     const { messages, onError } = faults();
     const thenable = { then: (resolve) => resolve(1) };
-    for (const result of [thenable, (function* () {})()])
+    for (const result of [thenable, (function* () {})()]) {
       t.is(around(make({ onError }), () => result)(), result);
+    }
     t.regex(messages.join(), /Api\.run returned a foreign thenable.*awaitThenables.*a generator/);
     t.true(around(make({ awaitThenables: true }), () => thenable)() instanceof Promise);
   }
@@ -182,11 +183,12 @@ test("policy runs calls through cockatiel's breaker, bulkhead and fallback", asy
 });
 
 test('policy refuses a method that returns no promise', async (t) => {
-  for (const result of [1, of(1)])
+  for (const result of [1, of(1)]) {
     t.throws(
       around(policy(fallback(handleAll, 0)), () => result),
       { code: 'INVALID', message: /does not return a promise/ },
     );
+  }
   await t.throwsAsync(around(policy({ execute: (work) => nextTurn().then(work) }), () => 1)(), {
     code: 'INVALID',
   });

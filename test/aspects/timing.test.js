@@ -42,8 +42,9 @@ test.serial('stats give counts, errors and percentiles within 1%', (t) => {
     meanMs: 500.5,
     maxMs: 1000,
   });
-  for (const [field, exact] of Object.entries({ p50Ms: 500, p95Ms: 950, p99Ms: 990 }))
+  for (const [field, exact] of Object.entries({ p50Ms: 500, p95Ms: 950, p99Ms: 990 })) {
     t.true(Math.abs(row[field] / exact - 1) <= 0.01);
+  }
   t.regex(timer.report(), /^method +count +errors +mean ms.*\nJob\.work +1000 +1 +500\.500 /);
 });
 

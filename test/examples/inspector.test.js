@@ -70,8 +70,9 @@ test('empty, unknown and huge files, odd names and loops of links all get their 
   });
   truncateSync(join(path, 'huge'), 2 ** 31 + 1);
   writeFileSync(join(path, 'huge'), '%%EOF', { flag: 'a' });
-  for (const [name, target] of Object.entries({ loop: '.', knot: 'knot', dangling: 'nowhere' }))
+  for (const [name, target] of Object.entries({ loop: '.', knot: 'knot', dangling: 'nowhere' })) {
     symlinkSync(target, join(path, name));
+  }
   const { code, findings } = await inspect(path);
   t.is(code, 0);
   t.deepEqual(

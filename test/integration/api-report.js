@@ -43,7 +43,8 @@ for (const [reportFileName, folder] of Object.entries(ENTRY_POINTS)) {
   });
   if (!Extractor.invoke(config, { localBuild }).succeeded) process.exitCode = 1;
 }
-if (process.exitCode)
+if (process.exitCode) {
   console.error(
     'The public API has changed. If that is meant, run `npm run api` and commit the reports.',
   );
+}

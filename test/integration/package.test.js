@@ -60,8 +60,9 @@ async function install(t, source) {
   );
   writeFileSync(join(cwd, 'example.mjs'), example.source);
   writeFileSync(join(cwd, 'example.cjs'), required);
-  for (const file of ['example.mjs', 'example.cjs'])
+  for (const file of ['example.mjs', 'example.cjs']) {
     t.regex((await node([file], { cwd })).stdout, example.output);
+  }
   return cwd;
 }
 

@@ -90,18 +90,20 @@ class Inspection {
 
     if (!this.checked.has(plan.binding)) this.#checkAspects(plan, here);
     this.checked.add(plan.binding);
-    if (plan.lifetime === 'singleton')
+    if (plan.lifetime === 'singleton') {
       this.problems.push(...findCaptives(this.#weaver, plan, parent));
+    }
 
     let height = 1;
     for (const edge of edgesOf(this.#weaver.planner, this.#weaver.stepsOf(plan), plan, args)) {
       const { to } = edge;
       const next = planAt(edge);
       if ('toError' in to) this.#report(to, () => to.toError(here));
-      else if (next && isEager(edge))
+      else if (next && isEager(edge)) {
         height = Math.max(height, 1 + this.#descend(next, edge.args, here));
-      else if (next)
+      } else if (next) {
         this.#starts.push({ plan: next, args: edge.args, holder: { ...here, depth: 0 } });
+      }
     }
     this.#heights.set(plan, args, height);
     return height;

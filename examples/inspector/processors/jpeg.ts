@@ -20,8 +20,9 @@ class JpegProcessor implements Processor {
         if (segment.length < 9) throw cutOff('JPEG');
         const kind = segment.readUInt8(1);
         if (segment[0] !== MARKER) throw new FileError('damaged', 'bad JPEG data');
-        if (FRAME_HEADERS.includes(kind))
+        if (FRAME_HEADERS.includes(kind)) {
           fact = `${segment.readUInt16BE(7)}x${segment.readUInt16BE(5)} pixels`;
+        }
         if (kind === START_OF_SCAN && fact) {
           if (await hasEnd(readAt, position)) return { type: 'JPEG', fact };
           throw cutOff('JPEG');

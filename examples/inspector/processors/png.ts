@@ -15,10 +15,12 @@ class PngProcessor implements Processor {
       for (let position = SIGNATURE.length; ;) {
         const chunk = await readAt(position, CHUNK_OVERHEAD);
         const type = chunk.toString('latin1', 4, 8);
-        if (chunk.length < CHUNK_OVERHEAD || head.length < 24 || !/^[a-z]{4}$/i.test(type))
+        if (chunk.length < CHUNK_OVERHEAD || head.length < 24 || !/^[a-z]{4}$/i.test(type)) {
           throw cutOff('PNG');
-        if (type === 'IEND')
+        }
+        if (type === 'IEND') {
           return { type: 'PNG', fact: `${head.readUInt32BE(16)}x${head.readUInt32BE(20)} pixels` };
+        }
         position += CHUNK_OVERHEAD + chunk.readUInt32BE(0);
       }
     });

@@ -217,8 +217,9 @@ test('assertions pass when they should, and otherwise show the calls that did ha
     () => assertCalledTimes(db, 'save', 0),
     () => assertCallOrder([db, 'save'], [db, 'save']),
   ];
-  for (const check of failing)
+  for (const check of failing) {
     t.throws(check, { instanceOf: AssertionError, message: /1\. Db\.save\(\{ id: 1 \}\)/ });
+  }
   t.throws(() => assertCalledWith(db, 'save', { id: '1' }), {
     message: "Expected the call save({ id: '1' }).\nThe calls were:\n  1. Db.save({ id: 1 })",
   });
@@ -229,6 +230,7 @@ test('assertions pass when they should, and otherwise show the calls that did ha
     () => assertCalled(db),
     () => assertCalledTimes(db, 'save', -1),
     () => assertCallOrder(db, 'save'),
-  ])
+  ]) {
     t.throws(misuse, { code: 'INVALID' });
+  }
 });

@@ -85,11 +85,12 @@ test('all gives named and unnamed bindings in order, less the one being built', 
 test('keyed builds each service on first use, and is a whole ReadonlyMap', (t) => {
   const built = [];
   const container = new Container();
-  for (const name of ['a', 'b'])
+  for (const name of ['a', 'b']) {
     container
       .bind(Key)
       .toFactory(() => built.push(name))
       .named(name);
+  }
   const map = container.get(keyed(Key));
   t.deepEqual(
     [map.size, map.has('b'), map.get('c'), [...map.keys()], built],
@@ -109,8 +110,9 @@ test.serial('names from outside grow no cache', async (t) => {
   container.bind(Key).toValue(1).named('known');
   const map = container.get(keyed(Key));
   const ask = (count) => {
-    for (let index = 0; index < count; index++)
+    for (let index = 0; index < count; index++) {
       map.get(`a${index}`, container.tryGet(named(Key, `a${index}`)));
+    }
   };
   t.true((await heapGrowth(ask, 200_000)) < 1e6);
 });
@@ -173,10 +175,11 @@ test('misuse of the binding syntax is refused at once', (t) => {
     (it) => it.injectInto({}),
     (it) => it.get(factory(Type, Key))(),
   ];
-  for (const misuse of misuses)
+  for (const misuse of misuses) {
     t.throws(
       () => misuse(new Container()),
       { instanceOf: HeddleError, code: 'INVALID' },
       String(misuse),
     );
+  }
 });

@@ -97,8 +97,9 @@ test('use after dispose is an error', async (t) => {
   const [fromScope, fromRoot] = [scope.get(factory(Key)), container.get(factory(Key))];
   for (let round = 0; round < 3; round++) container.get(Key);
   await scope.dispose();
-  for (const use of [() => scope.get(Key), fromScope])
+  for (const use of [() => scope.get(Key), fromScope]) {
     t.throws(use, { code: 'DISPOSED', message: /scope/ });
+  }
   await container.dispose();
   const uses = [
     () => container.get(Key),

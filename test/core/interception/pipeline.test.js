@@ -48,8 +48,9 @@ test('a thrown value comes out as the same value', (t) => {
     },
     [passThrough],
   );
-  for (const error of ['text', undefined, new Error('x')])
+  for (const error of ['text', undefined, new Error('x')]) {
     t.is(thrownBy(() => service.fail(error)).error, error);
+  }
 });
 
 test('an aspect is woven once per member, with its join point', (t) => {
@@ -84,8 +85,9 @@ test('next without the call names the aspect, at any position', (t) => {
 });
 
 test('a primitive or a promise cannot be intercepted', (t) => {
-  for (const target of [1, 'text', null, undefined])
+  for (const target of [1, 'text', null, undefined]) {
     t.throws(() => intercept(target, []), { ...INVALID, message: /primitive/ });
+  }
   t.throws(() => intercept(Promise.resolve({}), []), { ...INVALID, message: /Await it/ });
 });
 
@@ -113,6 +115,7 @@ test('malformed aspects and options are refused', (t) => {
   for (const aspect of aspects) t.throws(() => intercept({}, [aspect]), INVALID);
   t.throws(() => intercept({}, passThrough), { ...INVALID, message: /array/ });
   t.throws(() => intercept({ run() {} }, [{ name: 'a', weave: () => 1 }]).run(), INVALID);
-  for (const options of [null, { mode: 'inplace' }, { lable: 'x' }, { accessors: 1 }])
+  for (const options of [null, { mode: 'inplace' }, { lable: 'x' }, { accessors: 1 }]) {
     t.throws(() => intercept({}, [], options), INVALID);
+  }
 });

@@ -143,8 +143,9 @@ for (const [name, make] of Object.entries(makers)) {
             attempt(plain, step),
           ];
           // V8's shortcut for ordinary objects calls a sealed array frozen while its length is writable.
-          if (step[0] === 'state' && name !== 'object' && name !== 'instance' && name !== 'bare')
+          if (step[0] === 'state' && name !== 'object' && name !== 'instance' && name !== 'bare') {
             actual[2] = expected[2];
+          }
           assert.deepEqual(actual, expected);
         }
       });

@@ -31,7 +31,9 @@ export function arg<K extends Key>(
 export function assertArguments(values: readonly unknown[]): void {
   for (const value of values) {
     if ((value as Partial<Argument> | null | undefined)?.form === 'argument') continue;
-    throw invalid(`An argument cannot be ${describe(value)}. Wrap it: arg(key, value).`);
+    throw invalid(
+      `An argument cannot be ${describe(value)}. Write arg(key, value), or for a name, named(key, name).`,
+    );
   }
 }
 

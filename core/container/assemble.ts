@@ -1,6 +1,5 @@
 import { HeddleError } from '../errors.js';
 import type { Method } from '../interception/call.js';
-import { NONE } from './argument.js';
 import type { Target } from './binding.js';
 import { buildFailed, fault, needsAsync } from './faults.js';
 import type { Frame } from './frame.js';
@@ -9,27 +8,25 @@ import { andThen, Pending } from './pending.js';
 import type { Plan, Recipe } from './plan.js';
 import type { Weaver } from './weaver.js';
 
-/** Makes a service from its resolved steps: instance, weave, activation. It may give a `Pending`. */
-export function assemble(
-  weaver: Weaver,
-  plan: Plan,
-  recipe: Recipe,
-  frame: Frame,
-  values: unknown[],
-): unknown {
-  const { length } = recipe.dependencies;
-  const boundAspects = values.length > length ? values.splice(length) : NONE;
+/** One service, with all of its steps resolved. */
+export interface Order {
+  readonly plan: Plan;
+  readonly recipe: Recipe;
+  readonly frame: Frame;
+  readonly values: readonly unknown[];
+}
+
+/** Makes a service: instance, weave, activation. It may give a `Pending`. */
+export function assemble(weaver: Weaver, order: Order): unknown {
   let made: unknown;
   try {
-    made = instantiate(plan, frame, values);
+    made = instantiate(order);
   } catch (error) {
-    throw buildFailed(error, frame);
+    throw buildFailed(error, order.frame);
   }
-  return plan.binding.target?.kind === 'async factory'
-    ? andThen(awaited(made, frame), (instance) =>
-        finish(weaver, plan, frame, instance, values, boundAspects),
-      )
-    : finish(weaver, plan, frame, made, values, boundAspects);
+  return order.plan.binding.target?.kind === 'async factory'
+    ? andThen(awaited(made, order.frame), (instance) => finish(weaver, order, instance))
+    : finish(weaver, order, made);
 }
 
 /** Short calls are spelt out, since spreading costs more than a small constructor. */
@@ -49,46 +46,47 @@ export function construct(type: Class, values: readonly unknown[]): unknown {
   }
 }
 
-function instantiate(plan: Plan, frame: Frame, values: unknown[]) {
+function instantiate({ plan, recipe, frame, values }: Order): unknown {
   const target = plan.binding.target as Target;
+  const args = recipe.aspects ? values.slice(0, recipe.dependencies.length) : values;
   switch (target.kind) {
     case 'class':
-      return construct(target.type, values);
+      return construct(target.type, args);
     case 'factory':
     case 'async factory':
-      return Reflect.apply(target.create, undefined, values);
+      return Reflect.apply(target.create, undefined, args);
     case 'value':
       return target.value;
     case 'scope value':
       return frame.scope?.provided?.get(plan.binding);
     default:
-      return values[0];
+      return args[0];
   }
 }
 
 function finish(
   weaver: Weaver,
-  plan: Plan,
-  frame: Frame,
+  { plan, recipe, frame, values }: Order,
   instance: unknown,
-  dependencies: readonly unknown[],
-  boundAspects: readonly unknown[],
 ): unknown {
   const { binding } = plan;
-  // A factory that hands back a dependency is an alias in all but name.
-  const isNew =
-    binding.target?.kind === 'class' || (binding.makesService && !dependencies.includes(instance));
-  if (isNew) frame.owner.adopt(plan, instance);
+  // A factory that hands back one of the container's services is an alias in all but name.
+  const isFactory = binding.makesService && binding.target?.kind !== 'class';
+  const isPassedOn = isFactory && (weaver.isService(instance) || values.includes(instance));
+  if (binding.makesService && !isPassedOn) frame.owner.adopt(plan, instance);
+
   let service = instance;
   try {
-    if (weaver.mayWeave(plan)) {
-      service = weaver.weave(plan, instance, boundAspects, isNew || !binding.makesService);
+    if (recipe.aspects) {
+      const bound = values.slice(recipe.dependencies.length);
+      service = weaver.weave({ plan, aspects: recipe.aspects, bound, isPassedOn }, instance);
     }
   } catch (error) {
     throw error instanceof HeddleError
       ? fault(error.code, [error.message], frame)
       : buildFailed(error, frame);
   }
+  if (plan.lifetime === 'singleton') weaver.noteService(service);
   const hasHooks = binding.activations.length > 0 || binding.deactivations.length > 0;
   return hasHooks ? activate(plan, frame, service) : service;
 }
@@ -105,17 +103,17 @@ function activate(plan: Plan, frame: Frame, service: unknown): unknown {
         throw buildFailed(error, frame);
       }
     });
-    if (progress instanceof Pending && !frame.isAsync) {
-      frame.owner.waitFor(progress.promise);
-      throw needsAsync(frame);
-    }
   }
-  return andThen(progress, () => {
+  const active = andThen(progress, () => {
     for (const hook of (deactivations as readonly Method[]).toReversed()) {
       frame.owner.add({ plan, instance: service, hook });
     }
     return service;
   });
+  if (frame.isAsync || !(active instanceof Pending)) return active;
+  // The hook has started, so what it opens must still be closed.
+  frame.owner.waitFor(active.promise);
+  throw needsAsync(frame);
 }
 
 function awaited(promise: unknown, frame: Frame): Pending {

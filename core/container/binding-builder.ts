@@ -1,7 +1,7 @@
-import { describe, invalid } from '../errors.js';
+import { invalid } from '../errors.js';
 import { place } from '../interception/aspect.js';
 import type { Method } from '../interception/call.js';
-import { isClass, isObject } from '../interception/members.js';
+import { isAsyncFunction, isClass, isObject } from '../interception/members.js';
 import { arg, merge } from './argument.js';
 import type { AspectSource, Binding, Hook, Lifetime, Target } from './binding.js';
 import {
@@ -36,8 +36,8 @@ export class DecoratorBuilder {
 
   with(type: Class, deps?: unknown): this {
     if (typeof type !== 'function' || !type.prototype) {
-      const given = type === undefined ? explained(type) : `${describe(type)}.`;
-      throw this.refuse(`needs a class, not ${given} For a function, use toFactory().`);
+      const advice = 'An instance goes in toValue(), and a function in toFactory().';
+      throw this.refuse(`needs a class, not ${explained(type, advice)}`);
     }
     return this.aim({ kind: 'class', type, deps });
   }
@@ -134,7 +134,9 @@ export class BindingBuilder extends DecoratorBuilder {
 
   toAsyncFactory(create: Method, deps?: unknown): this {
     assertFunction(create, 'toAsyncFactory()');
-    return this.aim({ kind: 'async factory', create, deps });
+    this.aim({ kind: 'async factory', create, deps });
+    this.binding.isAsync = true;
+    return this;
   }
 
   toAlias(dependency: unknown): this {
@@ -183,6 +185,7 @@ export class BindingBuilder extends DecoratorBuilder {
   onActivation(hook: Hook): this {
     assertFunction(hook, 'onActivation()');
     this.reshape().activations = [...this.binding.activations, hook];
+    this.binding.isAsync ||= isAsyncFunction(hook);
     return this;
   }
 

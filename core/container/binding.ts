@@ -34,6 +34,8 @@ export class Binding {
   aspects: readonly AspectSource[] = NONE;
   /** Set by `inPlace()`. A factory may give one object many times, and it is woven once. */
   wovenInPlace: WeakSet<object> | undefined = undefined;
+  /** Whether it is known in advance to need `getAsync`. */
+  isAsync = false;
   activations: readonly Hook[] = NONE;
   deactivations: readonly Hook[] = NONE;
 
@@ -66,6 +68,7 @@ export class Binding {
     return kind === 'class' || kind === 'factory' || kind === 'async factory';
   }
 
+  /** The copy keeps the id, and with it its place in the order of registration. */
   copy(): Binding {
     const fresh = { plan: undefined, variants: undefined, isBuiltAsSingleton: false };
     return Object.assign(new Binding(this.key), this, fresh);

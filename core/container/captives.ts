@@ -20,10 +20,12 @@ export function findCaptives(
   if (!planner.registry.hasRequestScope) return [];
 
   const problems: HeddleError[] = [];
+  // Many singletons may share these transients, and need not each search them again.
+  const harmless = planner.registry.remember(findCaptives, () => new Visits<true>());
   const seen = new Visits<true>();
   const stops: Stop[] = [{ plan: singleton, parent, args: singleton.base.args }];
   for (const stop of stops) {
-    if (planner.recipeOf(stop.plan).isKnownScopeFree) continue;
+    if (harmless.get(stop.plan, stop.args)) continue;
     for (const edge of edgesOf(planner, weaver.stepsOf(stop.plan), stop.plan, stop.args)) {
       const plan = planAt(edge);
       // `current` is the sanctioned way, and what a predicate picks is checked when it does.
@@ -35,9 +37,6 @@ export function findCaptives(
       else stops.push(next);
     }
   }
-  // Many singletons may share these transients, and need not each search them again.
-  for (const { plan, args } of problems.length === 0 ? stops : []) {
-    if (args === plan.base.args) planner.recipeOf(plan).isKnownScopeFree = true;
-  }
+  if (problems.length === 0) for (const { plan, args } of stops) harmless.set(plan, args, true);
   return problems;
 }

@@ -24,7 +24,7 @@ export function traitsOf(site: Site): Set<unknown> {
 
 export function injectedInto(type: AbstractClass, isExact: boolean): Condition {
   if (typeof type !== 'function' || !type.prototype) {
-    const given = type === undefined ? explained(type) : `${describe(type)}.`;
+    const given = explained(type, 'For a token, use when().');
     throw invalid(`A whenInjected… condition takes the consumer's class, not ${given}`);
   }
   return {

@@ -7,6 +7,7 @@ import { assertFunction, toNeed, type Dependency, type Resolved } from './depend
 import { explain, toMermaid } from './diagnostics/render.js';
 import { verify } from './diagnostics/verify.js';
 import { Engine } from './engine.js';
+import { NAMESAKE } from './faults.js';
 import { assertKey, type Key } from './key.js';
 import { Resolver } from './resolver.js';
 import { Scope } from './scope.js';
@@ -20,7 +21,9 @@ export class Container extends Resolver {
   readonly #engine: Engine;
   readonly #shortcuts: ReadonlyMap<unknown, () => unknown>;
 
-  constructor() {
+  constructor(...options: never[]) {
+    if (options.length > 0)
+      throw invalid('A Container takes no options. Give each binding its scope.');
     const engine = new Engine();
     super(engine);
     this.#engine = engine;
@@ -35,8 +38,11 @@ export class Container extends Resolver {
     return builder as unknown as BindingTarget<K>;
   }
 
-  /** Replaces every binding of the key. Its decorators stay. */
+  /** Replaces every binding of the key. Their own aspects go with them; decorators stay. */
   rebind<K extends Key>(key: K): BindingTarget<K> {
+    assertKey(key, 'rebind()');
+    if (this.#engine.registry.hasNamesake(key))
+      throw invalid(`This ${key.name} has no binding to replace. ${NAMESAKE}`);
     return this.unbind(key).bind(key);
   }
 

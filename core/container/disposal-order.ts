@@ -1,5 +1,6 @@
 import type { Cleanup } from './owner.js';
 import type { Plan } from './plan.js';
+import { append } from './registry.js';
 
 interface Visit {
   readonly plan: Plan;
@@ -10,13 +11,31 @@ interface Visit {
 }
 
 /**
- * Sorts cleanups so that dependencies come first. Plans that reach each other through `lazy` share
- * a rank and keep their order of creation. This is Tarjan's algorithm, on a stack of its own.
+ * Takes cleanups youngest first, and moves each one's dependents ahead of it. Nothing moves back,
+ * so a dependency that only its age tells of, such as an argument, still goes after its user.
  */
-export function dependenciesFirst(
+export function dependentsFirst(
   cleanups: readonly Cleanup[],
   dependenciesOf: (plan: Plan) => Plan[],
 ): Cleanup[] {
+  const owned = cleanups.map(({ plan }) => plan);
+  const dependents = new Map<Plan, Plan[]>();
+  const reached = new Set(owned);
+  for (const plan of reached) {
+    for (const dependency of dependenciesOf(plan)) {
+      append(dependents, dependency, plan);
+      reached.add(dependency);
+    }
+  }
+  const ranks = rank(owned, (plan) => [...(dependents.get(plan) ?? [])]);
+  return cleanups.toSorted((a, b) => (ranks.get(a.plan) ?? 0) - (ranks.get(b.plan) ?? 0));
+}
+
+/**
+ * Ranks each plan after all that it leads to. Plans that reach each other, through `lazy`, share a
+ * rank. This is Tarjan's algorithm, on a stack of its own.
+ */
+function rank(starts: readonly Plan[], nextOf: (plan: Plan) => Plan[]): Map<Plan, number> {
   const indexes = new Map<Plan, number>();
   const ranks = new Map<Plan, number>();
   const unranked: Plan[] = [];
@@ -25,11 +44,11 @@ export function dependenciesFirst(
     const index = indexes.size;
     indexes.set(plan, index);
     unranked.push(plan);
-    path.push({ plan, index, lowest: index, unexplored: dependenciesOf(plan) });
+    path.push({ plan, index, lowest: index, unexplored: nextOf(plan) });
   };
 
-  for (const cleanup of cleanups) {
-    if (!indexes.has(cleanup.plan)) enter(cleanup.plan);
+  for (const start of starts) {
+    if (!indexes.has(start)) enter(start);
     for (let visit = path.at(-1); visit; visit = path.at(-1)) {
       const next = visit.unexplored.pop();
       if (next) {
@@ -42,9 +61,9 @@ export function dependenciesFirst(
       const parent = path.at(-1);
       if (parent) parent.lowest = Math.min(parent.lowest, visit.lowest);
       if (visit.lowest < visit.index) continue;
-      const rank = ranks.size;
-      for (const plan of unranked.splice(unranked.lastIndexOf(visit.plan))) ranks.set(plan, rank);
+      const shared = ranks.size;
+      for (const plan of unranked.splice(unranked.lastIndexOf(visit.plan))) ranks.set(plan, shared);
     }
   }
-  return cleanups.toSorted((a, b) => (ranks.get(a.plan) ?? 0) - (ranks.get(b.plan) ?? 0));
+  return ranks;
 }

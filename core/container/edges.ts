@@ -27,7 +27,10 @@ export function edgesOf(
       case 'service':
         return [{ to: step, args: argumentsOf(step.plan, consumer, args), via }];
       case 'choice':
-        return step.options.flatMap((option) => follow(option, args, [...via, 'when']));
+        return [
+          ...step.certain.flatMap((each) => follow(each, args, via)),
+          ...step.options.flatMap((each) => follow(each, args, [...via, 'when'])),
+        ];
       case 'list': {
         const listed = via.at(-1) === 'keyed' ? via : [...via, 'all' as const];
         return [...step.items.values()].flatMap((item) => follow(item, args, listed));
@@ -35,7 +38,8 @@ export function edgesOf(
       case 'late': {
         const { need } = step;
         const given = need.form === 'factory' ? inherited(need.argumentKeys, NONE) : NONE;
-        return follow(planner.behind(step), merge(given, args), [...via, need.form]);
+        const passed = need.form === 'current' ? NONE : merge(given, args);
+        return follow(planner.behind(step), passed, [...via, need.form]);
       }
       default:
         return [{ to: step, args: NONE, via }];

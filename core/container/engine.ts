@@ -1,10 +1,11 @@
-import { assemble } from './assemble.js';
+import { platform } from './ambient.js';
+import { assemble, type Order } from './assemble.js';
 import { findCaptives } from './captives.js';
 import { captive, cycle, disposed, needsAsync, noScope, notProvided, tooDeep } from './faults.js';
 import { judgeAt, type Frame, type ScopeState } from './frame.js';
 import { makeLate } from './late.js';
 import { Lifecycle } from './lifecycle.js';
-import type { Owner } from './owner.js';
+import { Owner } from './owner.js';
 import { andThen, gather, Pending, settle } from './pending.js';
 import {
   argumentFor,
@@ -12,7 +13,6 @@ import {
   isCycle,
   MAX_DEPTH,
   type Plan,
-  type Recipe,
   type ServiceStep,
   type Slot,
   type Step,
@@ -25,9 +25,6 @@ import { Weaver } from './weaver.js';
 /** How many resolutions may be started from inside one another's constructors. */
 const MAX_NESTING = 200;
 
-/** `heddle/node` fills this in. The core knows no AsyncLocalStorage. */
-export const ambient: { scopeOf?: (engine: Engine) => ScopeState | undefined } = {};
-
 /** Runs plans: from a step to an instance, shared or new. */
 export class Engine {
   readonly registry = new Registry();
@@ -36,14 +33,15 @@ export class Engine {
   readonly lifecycle = new Lifecycle(this.planner);
   readonly owner = this.lifecycle.owner;
   #nesting = 0;
-  #startingSingletons = 0;
 
-  /** One resolution, from the root or from a late dependency. */
-  resolve(step: Step, frame: Frame): unknown {
+  /** One resolution, from the root or a late dependency. Without a keeper, it is the caller's. */
+  resolve(step: Step, frame: Frame, keeper?: Owner): unknown {
     if (this.#nesting >= MAX_NESTING) throw tooDeep(trailTo(step, frame));
     this.#nesting++;
     try {
-      return this.run(step, frame);
+      const service = this.run(step, frame);
+      if (!frame.isAsync) frame.owner.handOver(keeper);
+      return service;
     } catch (error) {
       this.lifecycle.abandon(frame.owner);
       // Users' errors are wrapped by now, so this is a stack that was nearly full to begin with.
@@ -58,6 +56,7 @@ export class Engine {
     const work = settle(this.resolve(step, frame))
       .then((ready) => {
         this.assertOpen(frame.owner);
+        frame.owner.handOver(undefined);
         return ready;
       })
       .catch((error: unknown) => {
@@ -87,10 +86,6 @@ export class Engine {
     }
   }
 
-  ambientScope(): ScopeState | undefined {
-    return ambient.scopeOf?.(this);
-  }
-
   assertOpen(owner: Owner): void {
     if (this.owner.state !== 'open') throw disposed('container');
     if (owner.state !== 'open') throw disposed('scope');
@@ -101,6 +96,7 @@ export class Engine {
   }
 
   #service({ plan, isOptional }: ServiceStep, parent: Frame): unknown {
+    if (parent.depth === 0 && parent.plan) (parent.plan.usedLate ??= new Set()).add(plan);
     if (plan.lifetime === 'transient') {
       if (isCycle(plan, parent)) throw cycle({ plan, parent });
       return this.#build(plan, descend(plan, parent, parent.owner, parent.scope, parent.singleton));
@@ -108,7 +104,7 @@ export class Engine {
     if (plan.lifetime === 'singleton') {
       return plan.singleton
         ? read(plan.singleton, plan, parent)
-        : this.#startSingleton(plan, parent);
+        : this.#share(plan, this.#singletonFrame(plan, parent));
     }
 
     const scope = this.#scopeFor(plan, parent);
@@ -118,77 +114,86 @@ export class Engine {
       if (isOptional) return undefined;
       throw notProvided({ plan, parent });
     }
-    const fresh: Slot = { isStarting: true, value: undefined };
-    scope.slots.set(plan, fresh);
-    const frame = descend(plan, parent, scope.owner, scope, undefined);
-    return this.#fill(fresh, plan, frame);
+    return this.#share(plan, descend(plan, parent, scope.owner, scope, undefined));
   }
 
-  #startSingleton(plan: Plan, parent: Frame): unknown {
-    const problem = this.registry.hasRequestScope
-      ? findCaptives(this.weaver, plan, parent)[0]
-      : undefined;
+  #singletonFrame(plan: Plan, parent: Frame): Frame {
+    const [problem] = findCaptives(this.weaver, plan, parent);
     if (problem) throw problem;
-    plan.singleton = { isStarting: true, value: undefined };
-    plan.binding.isBuiltAsSingleton = true;
-    this.#startingSingletons++;
-    try {
-      return this.#fill(plan.singleton, plan, descend(plan, parent, this.owner, undefined, plan));
-    } finally {
-      this.#startingSingletons--;
-    }
+    // What it is built from becomes the container's only once it has succeeded.
+    return descend(plan, parent, new Owner('provisional'), undefined, plan);
   }
 
   /** Builds a shared instance. Whoever asks meanwhile shares the work, and a failure is not kept. */
-  #fill(slot: Slot, plan: Plan, frame: Frame): unknown {
+  #share(plan: Plan, frame: Frame): unknown {
+    const slot: Slot = { isStarting: true, value: undefined };
+    keep(plan, frame, slot);
     try {
       slot.value = this.#build(plan, frame);
     } catch (error) {
-      forget(plan, frame);
+      this.#discard(plan, frame);
       throw error;
     }
     slot.isStarting = false;
-    if (slot.value instanceof Pending) {
-      slot.value.promise.then(
-        ([service]) => (slot.value = service),
-        () => forget(plan, frame),
-      );
-    }
+    if (slot.value instanceof Pending) this.#shareLater(plan, frame, slot, slot.value);
+    else frame.owner.handOver(this.owner);
     return slot.value;
+  }
+
+  #shareLater(plan: Plan, frame: Frame, slot: Slot, { promise }: Pending): void {
+    const settled = promise.then(
+      ([service]) => {
+        slot.value = service;
+        frame.owner.handOver(this.owner);
+      },
+      () => this.#discard(plan, frame),
+    );
+    this.owner.waitFor(settled);
+  }
+
+  #discard(plan: Plan, frame: Frame): void {
+    keep(plan, frame, undefined);
+    this.lifecycle.abandon(frame.owner);
   }
 
   #build(plan: Plan, frame: Frame): unknown {
     if (frame.depth > MAX_DEPTH) throw tooDeep(frame);
-    if (!frame.isAsync && plan.binding.target?.kind === 'async factory') throw needsAsync(frame);
+    if (plan.binding.isAsync && !frame.isAsync) throw needsAsync(frame);
     this.assertOpen(frame.owner);
 
-    const { weaver } = this;
     const recipe = this.planner.recipeOf(plan);
-    const steps = recipe.steps ?? weaver.stepsOf(plan);
+    const steps = recipe.steps ?? this.weaver.stepsOf(plan);
     // A loop, since `map` would add two stack frames to each level of the graph.
     const values = new Array<unknown>(steps.length);
     for (let at = 0; at < steps.length; at++) values[at] = this.run(steps[at] as Step, frame);
-    return frame.isAsync
-      ? this.#assembleAsync(plan, recipe, frame, values)
-      : assemble(weaver, plan, recipe, frame, values);
+    const order = { plan, recipe, frame, values };
+    return frame.isAsync ? this.#assembleAsync(order) : this.#assemble(order);
   }
 
-  #assembleAsync(plan: Plan, recipe: Recipe, frame: Frame, values: unknown[]): unknown {
-    const service = andThen(gather(values), (ready: unknown[]) => {
-      this.assertOpen(frame.owner);
-      return assemble(this.weaver, plan, recipe, frame, ready);
+  #assembleAsync(order: Order): unknown {
+    const { owner } = order.frame;
+    const service = andThen(gather(order.values), (values: unknown[]) => {
+      this.assertOpen(owner);
+      return this.#assemble({ ...order, values });
     });
-    if (service instanceof Pending) frame.owner.waitFor(service.promise);
+    if (service instanceof Pending) owner.waitFor(service.promise);
     return service;
   }
 
+  #assemble(order: Order): unknown {
+    const { singleton } = order.frame;
+    const { ambient } = platform;
+    const scope = singleton && ambient?.read(this)?.scope;
+    if (!ambient || !scope) return assemble(this.weaver, order);
+    // A factory that calls `container.get` here would keep the first request's instance.
+    return ambient.run(this, { scope, singleton }, () => assemble(this.weaver, order));
+  }
+
   #scopeFor(plan: Plan, parent: Frame): ScopeState {
-    if (parent.singleton) throw captive(parent.singleton, { plan, parent });
-    if (parent.scope) return parent.scope;
-    const scope = this.ambientScope();
+    const { scope, singleton } =
+      parent.scope || parent.singleton ? parent : (platform.ambient?.read(this) ?? parent);
+    if (singleton) throw captive(singleton, { plan, parent });
     if (!scope) throw noScope(plan.binding.key, parent);
-    // A singleton's factory that calls `container.get` would keep the first request's instance.
-    if (this.#startingSingletons > 0) throw captive(undefined, { plan, parent });
     this.assertNotClosed(scope.owner);
     return scope;
   }
@@ -224,10 +229,10 @@ function read(slot: Slot, plan: Plan, parent: Frame): unknown {
   return slot.value;
 }
 
-function forget(plan: Plan, { scope }: Frame): void {
-  if (scope) scope.slots.delete(plan);
-  else {
-    plan.singleton = undefined;
-    plan.binding.isBuiltAsSingleton = false;
-  }
+function keep(plan: Plan, { scope }: Frame, slot: Slot | undefined): void {
+  if (!scope) {
+    plan.singleton = slot;
+    plan.binding.isBuiltAsSingleton = slot !== undefined;
+  } else if (slot) scope.slots.set(plan, slot);
+  else scope.slots.delete(plan);
 }

@@ -34,21 +34,14 @@ export function unknownMethod(
 }
 
 /** The same question comes up for every service, and the answer takes a pass over all of them. */
-const answers = new WeakMap<
-  Registry,
-  { version: number; known: Map<Placement['aspect'], Map<string, boolean>> }
->();
-
 function anyMayHave(registry: Registry, placement: Placement, name: string): boolean {
-  let memo = answers.get(registry);
-  if (memo?.version !== registry.version) {
-    answers.set(registry, (memo = { version: registry.version, known: new Map() }));
-  }
-  const known = memo.known.get(placement.aspect) ?? new Map<string, boolean>();
-  const answer =
-    known.get(name) ?? registry.everything().some((each) => mayHave(each, placement, name));
-  memo.known.set(placement.aspect, known.set(name, answer));
-  return answer;
+  const known = registry.remember(placement, () => new Map<string, boolean>());
+  if (!known.has(name))
+    known.set(
+      name,
+      registry.everything().some((each) => mayHave(each, placement, name)),
+    );
+  return known.get(name) === true;
 }
 
 function mayHave(binding: Binding, placement: Placement, name: string): boolean {

@@ -3,6 +3,7 @@ import type { Binding } from './binding.js';
 import { describeConditions } from './condition.js';
 import { keyName, type Key } from './key.js';
 import { MAX_DEPTH, type Plan, type Site, type Trail } from './plan.js';
+import type { Registry } from './registry.js';
 
 /** What was asked for, where no plan came of it. */
 export interface Wanted {
@@ -11,6 +12,9 @@ export interface Wanted {
 }
 
 const MOST_LISTED = 20;
+
+export const NAMESAKE =
+  'Another token of that name is bound. Keys go by identity: import that one.';
 
 /** A message says what failed, where, and what to do. */
 export function fault(
@@ -45,15 +49,17 @@ export function labelOf({ key, name }: Wanted): string {
 
 export function notBound(
   wanted: Wanted,
-  others: readonly Binding[],
+  registry: Registry,
   site: Site,
   trail: Trail | undefined,
 ): HeddleError {
   const key = keyName(wanted.key);
+  const others = registry.bindingsOf(wanted.key);
   if (others.length === 0) {
     const target = typeof wanted.key === 'function' ? 'toSelf()' : 'to(…)';
     const naming = wanted.name === undefined ? '' : `.named(${describe(wanted.name)})`;
     const lines = [`No binding for ${key}.`, `Add one: container.bind(${key}).${target}${naming}.`];
+    if (registry.hasNamesake(wanted.key)) lines.push(NAMESAKE);
     return fault('NOT_BOUND', lines, trail, { wanted });
   }
   const lines = [
@@ -85,8 +91,8 @@ export function cycle(trail: Trail): HeddleError {
   return fault('CYCLE', [`${subject(trail)} depends on itself.`, advice], trail);
 }
 
-export function captive(singleton: Plan | undefined, trail: Trail): HeddleError {
-  const holder = singleton ? `The singleton ${keyName(singleton.binding.key)}` : 'A singleton';
+export function captive(singleton: Plan, trail: Trail): HeddleError {
+  const holder = `The singleton ${keyName(singleton.binding.key)}`;
   const lines = [
     `${holder} would hold ${subject(trail)}, which lives for one request.`,
     `Put the holder inRequestScope(), or inject current(${subject(trail)}) from heddle/node.`,
@@ -111,7 +117,7 @@ export function notProvided(trail: Trail): HeddleError {
 export function needsAsync(trail: Trail): HeddleError {
   const lines = [
     `${subject(trail)} is built asynchronously.`,
-    'Use getAsync(). Behind lazy, factory or keyed, build it first, as a shared instance.',
+    'Use getAsync(). A shared instance that it has built is then there for get() and lazy() too.',
   ];
   return fault('ASYNC', lines, trail);
 }

@@ -45,7 +45,7 @@ export function assertName(name: unknown, taker: string): asserts name is string
 }
 
 /** Names a value that should have been a key, with its usual cause. */
-export function explained(value: unknown): string {
-  if (value !== undefined) return `${describe(value)}. Make a key with token('Name').`;
+export function explained(value: unknown, advice = "Make a key with token('Name')."): string {
+  if (value !== undefined) return `${describe(value)}. ${advice}`;
   return 'undefined. A circular import is the usual cause: move the key to a module of its own.';
 }

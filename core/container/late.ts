@@ -1,4 +1,5 @@
 import { invalid } from '../errors.js';
+import { platform } from './ambient.js';
 import { inherited, merge, NONE, type Arguments } from './argument.js';
 import { keyOf } from './dependency.js';
 import type { Engine } from './engine.js';
@@ -7,29 +8,23 @@ import { judgeAt, type Frame } from './frame.js';
 import { keyName, type Key } from './key.js';
 import { KeyedMap } from './keyed-map.js';
 import { Owner } from './owner.js';
-import type { LateStep, ListStep, Step } from './plan.js';
+import type { LateStep, Step } from './plan.js';
 
 /** Makes the function or map that a `lazy`, `factory`, `keyed` or `current` is injected as. */
 export function makeLate(engine: Engine, late: LateStep, consumer: Frame): unknown {
   const { planner } = engine;
   const { need } = late;
   // Without its parents, a long-lived holder keeps nothing of the request that first built it.
-  const holder: Frame = {
-    ...consumer,
-    parent: undefined,
-    depth: 0,
-    isAsync: false,
-    ...(consumer.owner.kind === 'caller' && callerOwned()),
-  };
+  const holder: Frame = { ...consumer, parent: undefined, depth: 0, isAsync: false };
+  // A singleton may call its factory without end, so the container keeps none of that.
+  const singletonsKeeper = need.form === 'factory' ? undefined : engine.owner;
+  const keeper = holder.singleton ? singletonsKeeper : holder.owner;
 
-  const resolve = (step: Step, changes?: Partial<Frame>): unknown => {
-    const frame = { ...holder, ...changes };
-    engine.assertNotClosed(frame.owner);
-    frame.owner.hasLateDependencies = engine.owner.hasLateDependencies = true;
-    return engine.resolve(
-      step,
-      frame.owner.kind === 'caller' ? { ...frame, ...callerOwned() } : frame,
-    );
+  const resolve = (step: Step, from = holder): unknown => {
+    const owner = from.scope?.owner ?? new Owner('provisional');
+    engine.assertNotClosed(owner);
+    owner.hasLateDependencies = engine.owner.hasLateDependencies = true;
+    return engine.resolve(step, { ...from, owner }, keeper);
   };
 
   switch (need.form) {
@@ -40,37 +35,24 @@ export function makeLate(engine: Engine, late: LateStep, consumer: Frame): unkno
     case 'factory':
       return (...values: unknown[]) => {
         const args = merge(argumentsFrom(need.argumentKeys, values), holder.args);
-        // A singleton may call its factory without end, so the container keeps none of that.
-        return resolve(planner.behind(late), { args, ...(holder.singleton && callerOwned()) });
+        return resolve(planner.behind(late), { ...holder, args });
       };
     case 'current':
       return () => {
-        const scope = engine.ambientScope() ?? holder.scope;
+        const scope = platform.ambient?.read(engine)?.scope ?? holder.scope;
         if (!scope) throw noScope(keyOf(need), holder);
         return resolve(planner.behind(late), {
+          ...holder,
           scope,
-          owner: scope.owner,
           singleton: undefined,
           args: NONE,
         });
       };
     case 'keyed': {
-      let planned: Step | undefined;
-      let items: ListStep['items'];
-      const currentItems = (): ReadonlyMap<string, Step> => {
-        if (planned !== planner.behind(late)) {
-          items = planner.judged(late, judgeAt(holder));
-          planned = planner.behind(late);
-        }
-        return items as ReadonlyMap<string, Step>;
-      };
-      return new KeyedMap(currentItems, resolve);
+      const judge = judgeAt(holder);
+      return new KeyedMap(() => planner.judged(late, judge) as ReadonlyMap<string, Step>, resolve);
     }
   }
-}
-
-function callerOwned(): Pick<Frame, 'owner'> {
-  return { owner: new Owner('caller') };
 }
 
 function argumentsFrom(keys: readonly Key[], values: readonly unknown[]): Arguments {

@@ -1,5 +1,5 @@
 import type { HeddleError } from '../errors.js';
-import { dependenciesFirst } from './disposal-order.js';
+import { dependentsFirst } from './disposal-order.js';
 import { edgesOf, planAt } from './edges.js';
 import { summarise } from './faults.js';
 import type { ScopeState } from './frame.js';
@@ -28,7 +28,7 @@ export class Lifecycle {
 
   /** What a failed resolution built for its caller will never reach them, so it goes now. */
   abandon(owner: Owner): void {
-    if (owner.kind !== 'caller' || owner.state !== 'open' || owner.isEmpty) return;
+    if (owner.kind !== 'provisional' || owner.state !== 'open' || owner.isEmpty) return;
     this.owner.waitFor(this.#close(owner).then((problems) => this.#unreported.push(...problems)));
   }
 
@@ -77,11 +77,10 @@ export class Lifecycle {
 
   #close(owner: Owner): Promise<HeddleError[]> {
     const dependenciesOf = (plan: Plan): Plan[] => {
-      if (plan.lifetime === 'singleton' && owner !== this.owner) return [];
-      // The recipe that it was built with, even if the bindings have changed since.
-      const edges = edgesOf(this.#planner, plan.recipe?.steps ?? [], plan, plan.base.args);
-      return edges.flatMap((edge) => planAt(edge) ?? []);
+      const early = plan.recipe?.steps?.filter(({ kind }) => kind !== 'late') ?? [];
+      const edges = edgesOf(this.#planner, early, plan, plan.base.args);
+      return [...edges.flatMap((edge) => planAt(edge) ?? []), ...(plan.usedLate ?? [])];
     };
-    return owner.close((cleanups) => dependenciesFirst(cleanups, dependenciesOf));
+    return owner.close((cleanups) => dependentsFirst(cleanups, dependenciesOf));
   }
 }

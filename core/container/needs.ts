@@ -11,6 +11,11 @@ export interface Needs {
   readonly properties: readonly string[];
 }
 
+/** The lines of a message. */
+export interface Malformed {
+  readonly problem: readonly string[];
+}
+
 interface Injectable extends Class {
   readonly inject?: unknown;
   readonly injectProperties?: object;
@@ -18,12 +23,16 @@ interface Injectable extends Class {
 
 const NOTHING: Needs = { needs: NONE, properties: NONE };
 
-/** Reads what a binding asks for. When that is malformed, it gives the lines of a message. */
-export function readNeeds(binding: Binding, isDecorator: boolean): Needs | string[] {
+export function readNeeds(binding: Binding, isDecorator: boolean): Needs | Malformed {
   const { target } = binding;
   if (!target) {
     const advice = isDecorator ? 'with(Class)' : 'to(), toSelf(), toValue() or toFactory()';
-    return [`The binding for ${keyName(binding.key)} has no target.`, `Finish it with ${advice}.`];
+    return {
+      problem: [
+        `The ${isDecorator ? 'decorator' : 'binding'} for ${keyName(binding.key)} has no target.`,
+        `Finish it with ${advice}.`,
+      ],
+    };
   }
   switch (target.kind) {
     case 'value':
@@ -36,7 +45,7 @@ export function readNeeds(binding: Binding, isDecorator: boolean): Needs | strin
     case 'class': {
       const type: Injectable = target.type;
       const needs = readParameters(binding, type, target.deps ?? type.inject);
-      return isDecorator && !Array.isArray(needs) ? requireInner(binding, needs) : needs;
+      return isDecorator && 'needs' in needs ? requireInner(binding, needs) : needs;
     }
     default:
       return readParameters(binding, target.create, target.deps);
@@ -47,41 +56,47 @@ function readParameters(
   binding: Binding,
   taker: { length: number },
   list: unknown,
-): Needs | string[] {
+): Needs | Malformed {
   if (list === undefined) {
     if (!(taker.length > 0)) return NOTHING;
-    const where =
-      binding.target?.kind === 'class' ? '`static inject = [A, B] as const`, or in ' : '';
-    return [
-      `${whose(binding)} takes ${taker.length} argument(s), but lists no dependencies.`,
-      `List them in ${where}an array after it in the binding. Write [] if it needs none.`,
-    ];
+    const where = binding.target?.kind === 'class' ? '`static inject = [A, B]`, or in ' : '';
+    return {
+      problem: [
+        `${whose(binding)} takes ${taker.length} argument(s), but lists no dependencies.`,
+        `List them in ${where}an array after it in the binding. Write [] if it needs none.`,
+      ],
+    };
   }
   if (!Array.isArray(list)) {
-    return [`${whose(binding)} lists its dependencies as ${describe(list)}.`, 'Use an array.'];
+    return {
+      problem: [`${whose(binding)} lists its dependencies as ${describe(list)}.`, 'Use an array.'],
+    };
   }
   const position = list.findIndex((need) => !isNeed(need));
   if (position < 0) return { needs: list as Need[], properties: NONE };
   const place = `Dependency ${position + 1} (index ${position}) of ${whose(binding)}`;
-  return [`${place} is ${explained(list[position])}`];
+  return { problem: [`${place} is ${explained(list[position])}`] };
 }
 
-function readProperties(type: Injectable): Needs | string[] {
+function readProperties(type: Injectable): Needs | Malformed {
   const lists = lineage(type).map((link) => (link as Injectable).injectProperties ?? {});
   const fields = new Map<string, unknown>(lists.reverse().flatMap((list) => Object.entries(list)));
   for (const [field, need] of fields) {
-    if (!isNeed(need)) return [`${keyName(type)}.injectProperties.${field} is ${explained(need)}`];
+    if (!isNeed(need))
+      return { problem: [`${keyName(type)}.injectProperties.${field} is ${explained(need)}`] };
   }
   return { needs: [...fields.values()] as Need[], properties: [...fields.keys()] };
 }
 
-function requireInner(decorator: Binding, needs: Needs): Needs | string[] {
+function requireInner(decorator: Binding, needs: Needs): Needs | Malformed {
   if (needs.needs.some((need) => keyOf(need) === decorator.key)) return needs;
   const key = keyName(decorator.key);
-  return [
-    `The decorator ${decorator.label} does not take the ${key} that it is to wrap.`,
-    `List ${key} among its dependencies.`,
-  ];
+  return {
+    problem: [
+      `The decorator ${decorator.label} does not take the ${key} that it is to wrap.`,
+      `List ${key} among its dependencies.`,
+    ],
+  };
 }
 
 function whose({ target, label, key }: Binding): string {

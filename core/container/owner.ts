@@ -18,9 +18,9 @@ export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
   Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
-/** Keeps what must be cleaned up: for the container, a scope, or one resolution that may fail. */
+/** Keeps what must be cleaned up. A provisional owner stands in while a resolution may yet fail. */
 export class Owner {
-  readonly kind: 'container' | 'scope' | 'caller';
+  readonly kind: 'container' | 'scope' | 'provisional';
   /** While closing it builds nothing new, but a disposer can still reach what exists. */
   state: 'open' | 'closing' | 'closed' = 'open';
   /** A late dependency is younger than its consumer, so age alone no longer gives the order. */
@@ -43,9 +43,17 @@ export class Owner {
     else this.cleanups = [cleanup];
   }
 
-  /** Keeps the instance if it can be disposed. A caller's seldom is, so that is not looked up yet. */
+  /** Keeps the instance if it can be disposed. A provisional owner seldom needs to know. */
   adopt(plan: Plan, instance: unknown): void {
-    if (this.kind === 'caller' || disposerOf(instance)) this.add({ plan, instance });
+    if (this.kind === 'provisional' || disposerOf(instance)) this.add({ plan, instance });
+  }
+
+  /** Ends a provisional owner's part, once its resolution has succeeded. */
+  handOver(keeper: Owner | undefined): void {
+    if (this.kind !== 'provisional') return;
+    if (keeper && keeper.state !== 'closed') for (const cleanup of this.due()) keeper.add(cleanup);
+    this.cleanups = undefined;
+    this.state = 'closed';
   }
 
   /** Disposal waits for the work, which may yet add something to dispose. */
@@ -56,17 +64,17 @@ export class Owner {
     underWay.add(done);
   }
 
-  /** Goes on past failures, and gives them all. `sort` puts dependencies before their dependents. */
+  /** Goes on past failures, and gives them all. `sort` gets the youngest first. */
   async close(sort: (cleanups: Cleanup[]) => Cleanup[]): Promise<HeddleError[]> {
     this.state = 'closing';
     while (this.underWay?.size) await Promise.all(this.underWay);
 
     const problems: HeddleError[] = [];
-    const cleanups = withoutRepeats(
-      this.cleanups?.filter(({ instance, hook }) => hook || disposerOf(instance)) ?? [],
-    );
+    const cleanups = withoutRepeats(this.due()).reverse();
     this.cleanups = undefined;
-    for (const cleanup of (this.hasLateDependencies ? sort(cleanups) : cleanups).reverse()) {
+    for (const cleanup of this.hasLateDependencies && cleanups.length > 1
+      ? sort(cleanups)
+      : cleanups) {
       try {
         await this.start(cleanup);
       } catch (cause) {
@@ -77,6 +85,10 @@ export class Owner {
     }
     this.state = 'closed';
     return problems;
+  }
+
+  private due(): Cleanup[] {
+    return this.cleanups?.filter(({ instance, hook }) => hook || disposerOf(instance)) ?? [];
   }
 
   private start({ instance, hook }: Cleanup): unknown {

@@ -18,7 +18,7 @@ export function andThen<Value>(value: unknown, next: (value: Value) => unknown):
 }
 
 /** The values themselves, or one `Pending` for all of them. */
-export function gather(values: unknown[]): unknown {
+export function gather(values: readonly unknown[]): unknown {
   if (!values.some((value) => value instanceof Pending)) return values;
   const boxes = Promise.all(values.map(settle));
   return new Pending(boxes.then((ready) => [ready.map(([value]) => value)]));

@@ -41,6 +41,8 @@ export function layerOf(
     plan = new Plan(decorator, source.lifetime, home.ancestors, inner);
     (home.outers ??= new Map()).set(chain, plan);
   }
+  // The alias that it was first reached by may lead elsewhere by now.
+  plan.inner = inner;
   return plan;
 }
 

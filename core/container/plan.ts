@@ -1,6 +1,6 @@
 import type { HeddleError } from '../errors.js';
 import { merge, NONE, type Argument, type Arguments } from './argument.js';
-import type { Binding, Lifetime } from './binding.js';
+import type { AspectSource, Binding, Lifetime } from './binding.js';
 import type { LateNeed, Need } from './dependency.js';
 import type { Key } from './key.js';
 
@@ -29,6 +29,11 @@ export interface Slot {
   value: unknown;
 }
 
+export interface PlannedAspects {
+  readonly wide: readonly AspectSource[];
+  readonly own: readonly AspectSource[];
+}
+
 /** What a plan's service is built from, under one version of the bindings. */
 export interface Recipe {
   readonly version: number;
@@ -37,7 +42,8 @@ export interface Recipe {
   readonly properties: readonly string[];
   /** The dependencies, then the aspects that are bound to keys. Filled in on first use. */
   steps: readonly Step[] | undefined;
-  isKnownScopeFree: boolean;
+  /** Filled in with the steps, if there are any. */
+  aspects: PlannedAspects | undefined;
 }
 
 /** How one binding is built at one kind of site. Shared services have a single plan. */
@@ -48,7 +54,7 @@ export class Plan implements Site {
   readonly lifetime: Lifetime;
   readonly name: string | undefined;
   readonly ancestors: readonly string[];
-  readonly inner: Plan | undefined;
+  inner: Plan | undefined;
   /** The plan itself, but an alias is see-through: its target is injected into its consumer. */
   consumer: Plan | undefined = this;
   recipe: Recipe | undefined = undefined;
@@ -56,6 +62,8 @@ export class Plan implements Site {
   singleton: Slot | undefined = undefined;
   /** The decorators around this plan, by their chain of binding ids. */
   outers: Map<string, Plan> | undefined = undefined;
+  /** What its services have resolved since they were built, for the order of disposal. */
+  usedLate: Set<Plan> | undefined = undefined;
   /** How often it was asked for from the root. */
   demand = 0;
 
@@ -121,8 +129,17 @@ export interface LateStep extends StepOf<'late'> {
 export interface ChoiceStep extends StepOf<'choice'> {
   readonly need: Need;
   readonly site: Site;
-  /** What may come of it, for diagnostics. */
+  /** For diagnostics: what is built whatever the predicates say, and what else may be. */
+  readonly certain: readonly Step[];
   readonly options: readonly Step[];
+}
+
+export function serviceStep(plan: Plan): ServiceStep {
+  return { kind: 'service', argumentKey: undefined, plan, isOptional: false };
+}
+
+export function listStep(items: readonly Step[]): ListStep {
+  return { kind: 'list', argumentKey: undefined, items: new Map(items.entries()) };
 }
 
 /** Whether the same binding is being built further up. One decorator may wrap several. */

@@ -5,7 +5,18 @@ import { ambiguous, fault, notBound, type Wanted } from './faults.js';
 import { isKey, type Key } from './key.js';
 import { readNeeds } from './needs.js';
 import { layerOf, planOf } from './plan-cache.js';
-import type { FaultStep, LateStep, ListStep, Plan, Recipe, Site, Step } from './plan.js';
+import {
+  listStep,
+  serviceStep,
+  type FaultStep,
+  type LateStep,
+  type ListStep,
+  type Plan,
+  type Recipe,
+  type ServiceStep,
+  type Site,
+  type Step,
+} from './plan.js';
 import { holdsAt, type Registry } from './registry.js';
 
 /** Answers a binding's `when` predicates. There is none until a resolution is under way. */
@@ -31,19 +42,20 @@ export class Planner {
     if (plan.recipe?.version === version) return plan.recipe;
 
     const read = readNeeds(plan.binding, plan.inner !== undefined);
-    const properties = Array.isArray(read) ? NONE : read.properties;
+    const properties = 'problem' in read ? NONE : read.properties;
     const recipe: Recipe = {
       version,
       dependencies: NONE,
       properties,
       steps: undefined,
-      isKnownScopeFree: false,
+      aspects: undefined,
     };
     // It is stored first, so that a cycle of decorated aliases ends here.
     plan.recipe = recipe;
-    recipe.dependencies = Array.isArray(read)
-      ? [faultStep((trail) => fault('INVALID', read, trail))]
-      : read.needs.map((need) => this.step(need, plan));
+    recipe.dependencies =
+      'problem' in read
+        ? [faultStep((trail) => fault('INVALID', read.problem, trail))]
+        : read.needs.map((need) => this.step(need, plan));
     return recipe;
   }
 
@@ -71,7 +83,9 @@ export class Planner {
     if (late.behind?.version !== version) {
       const step =
         need.form === 'keyed' ? this.#byName(need.key, site) : this.step(need.inner, site);
-      late.behind = { version, step };
+      // In `factory(Node, Node)` the argument is for the new node, and does not replace it.
+      const isOwnKey = need.form === 'factory' && need.argumentKeys.includes(keyOf(need));
+      late.behind = { version, step: isOwnKey ? { ...step, argumentKey: undefined } : step };
     }
     return late.behind.step;
   }
@@ -86,6 +100,8 @@ export class Planner {
   decorated(binding: Binding, site: Site, judge?: Judge): Plan {
     const targetOf = (alias: Plan): Step | undefined => this.recipeOf(alias).dependencies[0];
     let plan = planOf(binding, site, this.registry.ancestorNames);
+    // A second name for a service of the same key is decorated already.
+    if (aliased(binding)?.key === binding.key) return plan;
     for (const decorator of this.#decoratorsOf(binding.key, site)) {
       if (!judge || judge(decorator, binding)) plan = layerOf(decorator, plan, targetOf);
     }
@@ -125,7 +141,10 @@ export class Planner {
       .map((bindings) => this.#pick(request, bindings));
     const inner: Need = name === undefined ? key : { form: 'named', key, name };
     const need: Need = isOptional ? { form: 'optional', inner } : inner;
-    return { kind: 'choice', argumentKey: argumentKeyOf(request), need, site, options };
+    const certain = matches.some(hasPredicate)
+      ? NONE
+      : [this.#pick({ ...request, judge: refusing }, matches)];
+    return { kind: 'choice', argumentKey: argumentKeyOf(request), need, site, certain, options };
   }
 
   #pick(request: Request, matches: readonly Binding[]): Step {
@@ -139,22 +158,22 @@ export class Planner {
     }
     if (binding) return faultStep((trail) => ambiguous({ key, name }, best, trail), argumentKey);
     if (isOptional) return { kind: 'absent', argumentKey, key };
-    const others = this.registry.bindingsOf(key);
-    return faultStep((trail) => notBound({ key, name }, others, site, trail), argumentKey);
+    return faultStep((trail) => notBound({ key, name }, this.registry, site, trail), argumentKey);
   }
 
   #list(need: Need, key: Key, site: Site, judge: Judge | undefined): Step {
     const matches = this.registry
       .bindingsOf(key)
-      .filter((binding) => binding !== site.consumer?.base && holdsAt(binding, site))
+      .filter((binding) => !isConsumer(binding, site) && holdsAt(binding, site))
       .filter((binding) => !judge || judge(binding, { key, name: undefined }));
-    const items = matches.map((binding): Step => {
-      const plan = this.decorated(binding, site, judge);
-      return { kind: 'service', argumentKey: undefined, plan, isOptional: false };
-    });
-    return judge || !this.#needsJudge(key, matches, site)
-      ? { kind: 'list', argumentKey: undefined, items: new Map(items.entries()) }
-      : { kind: 'choice', argumentKey: undefined, need, site, options: items };
+    const items = matches.map((binding) => serviceStep(this.decorated(binding, site, judge)));
+    if (judge || !this.#needsJudge(key, matches, site)) return listStep(items);
+    const certain = this.#list(need, key, site, refusing);
+    const settled = new Set(
+      [...(certain as ListStep).items.values()].map((item) => (item as ServiceStep).plan),
+    );
+    const options = items.filter(({ plan }) => !settled.has(plan));
+    return { kind: 'choice', argumentKey: undefined, need, site, certain: [certain], options };
   }
 
   #byName(key: Key, site: Site, judge?: Judge): ListStep {
@@ -179,6 +198,7 @@ export class Planner {
       ...inner,
       argumentKey: undefined,
       need: { form: 'optional', inner: need },
+      certain: NONE,
       options: [late],
     };
   }
@@ -198,6 +218,25 @@ export class Planner {
 /** An argument stands in for a key, never for a name. */
 function argumentKeyOf({ key, name }: Wanted): Key | undefined {
   return name === undefined ? key : undefined;
+}
+
+/** The judge under which only what needs no predicate is left. */
+function refusing(binding: Binding): boolean {
+  return !hasPredicate(binding);
+}
+
+function aliased({ target }: Binding): Wanted | undefined {
+  if (target?.kind !== 'alias') return undefined;
+  const { need } = target;
+  if (isKey(need)) return { key: need, name: undefined };
+  return need.form === 'named' ? need : undefined;
+}
+
+/** Whether the binding is the one being built, or an alias of it. */
+function isConsumer(binding: Binding, { consumer }: Site): boolean {
+  const target = aliased(binding);
+  if (!consumer || !target) return binding === consumer?.base;
+  return target.key === consumer.base.key && target.name === consumer.name;
 }
 
 function faultStep(toError: FaultStep['toError'], argumentKey?: Key): Step {

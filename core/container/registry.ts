@@ -24,13 +24,19 @@ export class Registry {
   isDisposed = false;
   /** Rises with every change, which outdates every plan made before. */
   version = 0;
-  readonly #indexes = new Map<Key, Index>();
+  readonly #remembered = new Map<object, unknown>();
 
   change(): void {
     if (this.isDisposed) throw disposed('container');
     this.version++;
     if (this.shortcuts.size > 0) this.shortcuts.clear();
-    if (this.#indexes.size > 0) this.#indexes.clear();
+    if (this.#remembered.size > 0) this.#remembered.clear();
+  }
+
+  /** Works something out once, until the next change. */
+  remember<Answer>(topic: object, work: () => Answer): Answer {
+    if (!this.#remembered.has(topic)) this.#remembered.set(topic, work());
+    return this.#remembered.get(topic) as Answer;
   }
 
   add(table: Map<Key, Binding[]>, binding: Binding): Binding {
@@ -47,12 +53,27 @@ export class Registry {
   candidates(key: Key, name: string | undefined, site: Site): readonly Binding[] {
     let bindings = this.bindingsOf(key);
     if (bindings.length >= INDEX_FROM) {
-      const byTrait = this.#index(key, bindings).get(name);
+      const byTrait = this.remember(key, () => indexOf(this.bindingsOf(key))).get(name);
       const traits = [...traitsOf(site).add(undefined)];
       bindings = traits.flatMap((trait) => byTrait?.get(trait) ?? []).sort((a, b) => a.id - b.id);
     }
 
     return bindings.filter((binding) => binding.name === name && holdsAt(binding, site));
+  }
+
+  /** Whether the key is an unbound token with the name of one that is bound. */
+  hasNamesake(key: Key): boolean {
+    if (typeof key === 'function' || this.bindings.has(key)) return false;
+    const tokenNames = this.remember(
+      this.bindings,
+      () =>
+        new Set(
+          [...this.bindings.keys()].flatMap((each) =>
+            typeof each === 'function' ? [] : each.name,
+          ),
+        ),
+    );
+    return tokenNames.has(key.name);
   }
 
   /** Every binding and every decorator. */
@@ -70,18 +91,16 @@ export class Registry {
     this.aspects = source.aspects;
     this.hasRequestScope = source.hasRequestScope;
   }
+}
 
-  #index(key: Key, bindings: readonly Binding[]): Index {
-    let index = this.#indexes.get(key);
-    if (index) return index;
-    this.#indexes.set(key, (index = new Map() as Index));
-    for (const binding of bindings) {
-      const byTrait = index.get(binding.name) ?? new Map<unknown, Binding[]>();
-      index.set(binding.name, byTrait);
-      append(byTrait, binding.conditions.find(({ trait }) => trait !== undefined)?.trait, binding);
-    }
-    return index;
+function indexOf(bindings: readonly Binding[]): Index {
+  const index: Index = new Map();
+  for (const binding of bindings) {
+    const byTrait = index.get(binding.name) ?? new Map<unknown, Binding[]>();
+    index.set(binding.name, byTrait);
+    append(byTrait, binding.conditions.find(({ trait }) => trait !== undefined)?.trait, binding);
   }
+  return index;
 }
 
 export function holdsAt(binding: Binding, site: Site): boolean {

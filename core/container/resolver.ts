@@ -10,7 +10,7 @@ import type { Engine } from './engine.js';
 import type { Frame, ScopeState } from './frame.js';
 import { isKey, type Class, type Key } from './key.js';
 import { ASYNC_DISPOSE, Owner } from './owner.js';
-import { Plan, ROOT } from './plan.js';
+import { listStep, Plan, ROOT } from './plan.js';
 import { considerShortcut } from './shortcut.js';
 
 /** What a container and a scope have in common: they give services, and dispose them. */
@@ -67,14 +67,11 @@ export abstract class Resolver {
           '`static injectProperties = { field: dependency }`.',
       );
     }
-    const target = { kind: 'existing', type: type as unknown as Class } as const;
-    const plan = new Plan(new Binding(target.type, target), 'transient', []);
+    const plan = this.#engine.registry.remember(type.prototype as object, () =>
+      planForExisting(type as unknown as Class),
+    );
     const { dependencies, properties } = this.#engine.planner.recipeOf(plan);
-    const step = {
-      kind: 'list',
-      argumentKey: undefined,
-      items: new Map(dependencies.entries()),
-    } as const;
+    const step = listStep(dependencies);
     const values = this.#engine.resolve(step, { ...this.#enter(args, false), plan }) as unknown[];
     properties.forEach(
       (name, index) => ((object as Record<string, unknown>)[name] = values[index]),
@@ -94,7 +91,7 @@ export abstract class Resolver {
 
   #enter(args: Arguments, isAsync: boolean): Frame {
     const scope = this.#scope;
-    const owner = scope?.owner ?? new Owner('caller');
+    const owner = scope?.owner ?? new Owner('provisional');
     this.#engine.assertOpen(owner);
     if (args.length > 0) assertArguments(args);
     return {
@@ -108,4 +105,8 @@ export abstract class Resolver {
       isAsync,
     };
   }
+}
+
+function planForExisting(type: Class): Plan {
+  return new Plan(new Binding(type, { kind: 'existing', type }), 'transient', []);
 }

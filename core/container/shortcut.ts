@@ -56,7 +56,7 @@ function flatten(engine: Engine, root: Plan): (() => unknown) | undefined {
   if (visit(root, undefined) === undefined) return undefined;
 
   return link(instructions, (error, results) => {
-    const owner = new Owner('caller');
+    const owner = new Owner('provisional');
     for (const [index, { plan }] of trails) owner.adopt(plan, results[index]);
     engine.lifecycle.abandon(owner);
     const failed = [...trails].find(([index]) => results[index] === undefined);

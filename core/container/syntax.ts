@@ -23,7 +23,10 @@ type Listed<C, Deps> = Deps extends List ? Deps : C extends { inject: infer Own 
 
 /** What the compiler shows when a list of dependencies does not fit a constructor. */
 interface DependenciesDoNotFitConstructor<Given, Wanted> {
-  readonly 'List the dependencies in the order of the parameters, `as const`': [Given, Wanted];
+  readonly 'Give each parameter a typed key, in order: `static inject = [A, B] as const`': [
+    Given,
+    Wanted,
+  ];
 }
 
 type Wired<C, Deps> = C extends new (...args: infer Wanted) => unknown

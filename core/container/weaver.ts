@@ -10,26 +10,31 @@ import type { AspectSource, Binding } from './binding.js';
 import { edgesOf, planAt } from './edges.js';
 import { unknownMethod } from './expectations.js';
 import { isKey, keyName } from './key.js';
-import { ROOT, type Plan, type Recipe, type Step } from './plan.js';
+import { ROOT, type Plan, type PlannedAspects, type Step } from './plan.js';
 import type { Planner } from './planner.js';
 
-/** What the instances of one class share under one recipe. */
-interface Pattern {
-  readonly loom: Loom;
-  readonly matchesInherited: boolean;
+interface Weaving {
+  readonly plan: Plan;
+  readonly aspects: PlannedAspects;
+  /** The aspects that came from keys, in order. */
+  readonly bound: readonly unknown[];
+  /** A factory handed back a service, which has had the container-wide aspects already. */
+  readonly isPassedOn: boolean;
 }
 
-interface Patterns {
-  /** The aspects that came from keys. Other ones need other patterns. */
+/** What the instances of one class share, for as long as their aspects are the same. */
+interface Pattern {
+  readonly loom: Loom;
   readonly bound: readonly unknown[];
-  readonly byType: WeakMap<object, Pattern>;
+  readonly matchesInherited: boolean;
 }
 
 /** Works out which aspects a service gets, and puts them on. */
 export class Weaver {
   readonly planner: Planner;
-  readonly #patterns = new WeakMap<Recipe, Patterns>();
-  #exempt: { readonly version: number; readonly bindings: Set<Binding> } | undefined;
+  readonly #patterns = new WeakMap<PlannedAspects, WeakMap<object, Pattern>>();
+  /** Singletons, values and whatever was woven: what must not be taken for a factory's own work. */
+  readonly #services = new WeakSet<object>();
 
   constructor(planner: Planner) {
     this.planner = planner;
@@ -39,12 +44,13 @@ export class Weaver {
   stepsOf(plan: Plan): readonly Step[] {
     const recipe = this.planner.recipeOf(plan);
     if (recipe.steps) return recipe.steps;
-    if (!this.mayWeave(plan)) return (recipe.steps = recipe.dependencies);
-    const keys = [...this.containerAspectsOf(plan), ...plan.binding.aspects].filter(isKey);
-    return (recipe.steps = [
-      ...recipe.dependencies,
-      ...keys.map((key) => this.planner.step(key, plan)),
-    ]);
+    const wide = this.containerAspectsOf(plan);
+    const own = plan.binding.aspects;
+    if (wide.length + own.length === 0) return (recipe.steps = recipe.dependencies);
+
+    recipe.aspects = { wide, own };
+    const bound = [...wide, ...own].filter(isKey).map((key) => this.planner.step(key, plan));
+    return (recipe.steps = [...recipe.dependencies, ...bound]);
   }
 
   mayWeave(plan: Plan): boolean {
@@ -52,90 +58,76 @@ export class Weaver {
   }
 
   containerAspectsOf({ binding }: Plan): readonly AspectSource[] {
-    const { aspects } = this.planner.registry;
-    if (aspects.length === 0 || !binding.makesService) return NONE;
-    return this.#aspectInfrastructure().has(binding) ? NONE : aspects;
+    const { registry } = this.planner;
+    if (registry.aspects.length === 0 || !binding.makesService) return NONE;
+    const exempt = registry.remember(aspectInfrastructure, () =>
+      aspectInfrastructure(this.planner),
+    );
+    return exempt.has(binding) ? NONE : registry.aspects;
   }
 
-  /** `bound` holds the aspects that came from keys, in the order of `stepsOf`. */
-  placementsOf(plan: Plan, bound: readonly unknown[]): { wide: Placement[]; own: Placement[] } {
+  isService(value: unknown): boolean {
+    return isObject(value) && this.#services.has(value);
+  }
+
+  noteService(value: unknown): void {
+    if (isObject(value)) this.#services.add(value);
+  }
+
+  weave(weaving: Weaving, instance: unknown): unknown {
+    const { aspects, isPassedOn, plan } = weaving;
+    if (aspects.own.length > 0) assertInterceptable(instance);
+    else if (isPassedOn || !isObject(instance) || instance instanceof Promise) return instance;
+
+    const { loom, matchesInherited } = this.#patternFor(weaving, instance);
+    if (!matchesInherited && !matchesOwnMember(loom, instance)) {
+      // An object that lists no methods may make them up, as a mock does.
+      if (aspects.own.length === 0 || listMethods(instance).size > 0) return instance;
+    }
+    const { wovenInPlace, target } = plan.binding;
+    const service = wovenInPlace ? instance : weaveProxy(instance, loom, false);
+    if (wovenInPlace && !wovenInPlace.has(instance)) weaveInPlace(instance, loom, false);
+    if (target?.kind !== 'class') wovenInPlace?.add(instance);
+    if (aspects.wide.length > 0) this.noteService(service);
+    return service;
+  }
+
+  #patternFor({ plan, aspects, bound, isPassedOn }: Weaving, instance: object): Pattern {
+    const byType = this.#patterns.get(aspects) ?? new WeakMap<object, Pattern>();
+    const prototype = Reflect.getPrototypeOf(instance);
+    const type = typeof instance === 'function' || isPassedOn ? instance : (prototype ?? instance);
+    const known = byType.get(type);
+    if (known?.bound.every((aspect, index) => aspect === bound[index])) return known;
+
     const remaining = [...bound];
     const open = (source: AspectSource): Placement[] =>
       isKey(source) ? place([remaining.shift()]) : [source];
-    return {
-      wide: this.containerAspectsOf(plan).flatMap(open),
-      own: plan.binding.aspects.flatMap(open),
-    };
-  }
-
-  /** `isNew` is false when a factory handed back one of its dependencies, which is woven already. */
-  weave(plan: Plan, instance: unknown, bound: readonly unknown[], isNew: boolean): unknown {
-    const { aspects, target, wovenInPlace } = plan.binding;
-    if (aspects.length > 0) assertInterceptable(instance);
-    else if (!isNew || !isObject(instance) || instance instanceof Promise) return instance;
-
-    const { loom, matchesInherited } = this.#patternFor(plan, instance, bound, isNew);
-    if (!matchesInherited && !matchesOwnMember(loom, instance)) {
-      // An object that lists no methods may make them up, as a mock does.
-      if (aspects.length === 0 || listMethods(instance).size > 0) return instance;
-    }
-    if (!wovenInPlace) return weaveProxy(instance, loom, false);
-    if (!wovenInPlace.has(instance)) weaveInPlace(instance, loom, false);
-    if (target?.kind !== 'class') wovenInPlace.add(instance);
-    return instance;
-  }
-
-  #patternFor(plan: Plan, instance: object, bound: readonly unknown[], isNew: boolean): Pattern {
-    const recipe = this.planner.recipeOf(plan);
-    let patterns = this.#patterns.get(recipe);
-    if (!patterns?.bound.every((aspect, index) => aspect === bound[index])) {
-      this.#patterns.set(recipe, (patterns = { bound, byType: new WeakMap() }));
-    }
-    const prototype = Reflect.getPrototypeOf(instance);
-    const type = typeof instance === 'function' || !isNew ? instance : (prototype ?? instance);
-    let pattern = patterns.byType.get(type);
-    if (pattern) return pattern;
-
+    const wide = aspects.wide.flatMap(open);
+    const own = aspects.own.flatMap(open);
     const subject = subjectFor(instance, undefined, keyName(plan.binding.key));
-    const { wide, own } = this.placementsOf(plan, bound);
     // Unless `where` aims it, a container-wide aspect is no claim about this service.
     const aimed = wide.filter(({ selects }) => selects !== undefined);
     const problem = unknownMethod(this.planner.registry, { wide: aimed, own }, subject, instance);
     if (problem) throw problem;
 
-    const loom = new Loom(isNew ? [...wide, ...own] : own, subject);
-    patterns.byType.set(type, (pattern = { loom, matchesInherited: matchesAny(loom, prototype) }));
+    const loom = new Loom(isPassedOn ? own : [...wide, ...own], subject);
+    const pattern = { loom, bound, matchesInherited: matchesAny(loom, prototype) };
+    this.#patterns.set(aspects, byType.set(type, pattern));
     return pattern;
   }
+}
 
-  /** The aspects that are bound to keys, and all that they depend on. */
-  #aspectInfrastructure(): Set<Binding> {
-    const { planner } = this;
-    const { registry } = planner;
-    if (this.#exempt?.version === registry.version) return this.#exempt.bindings;
-
-    const sources = [
-      ...registry.aspects,
-      ...registry.everything().flatMap(({ aspects }) => aspects),
-    ];
-    const bindings = [...new Set(sources.filter(isKey))].flatMap((key) => registry.bindingsOf(key));
-    const plans = new Set(bindings.map((binding) => planner.decorated(binding, ROOT)));
-    for (const plan of plans) {
-      for (const edge of edgesOf(
-        planner,
-        planner.recipeOf(plan).dependencies,
-        plan,
-        plan.base.args,
-      )) {
-        plans.add(planAt(edge) ?? plan);
-      }
-    }
-    this.#exempt = {
-      version: registry.version,
-      bindings: new Set([...plans].map((plan) => plan.binding)),
-    };
-    return this.#exempt.bindings;
+/** The bindings of the aspects that go by key, and of all that those depend on. */
+function aspectInfrastructure(planner: Planner): Set<Binding> {
+  const { registry } = planner;
+  const sources = [registry, ...registry.everything()].flatMap(({ aspects }) => aspects);
+  const bindings = [...new Set(sources.filter(isKey))].flatMap((key) => registry.bindingsOf(key));
+  const plans = new Set(bindings.map((binding) => planner.decorated(binding, ROOT)));
+  for (const plan of plans) {
+    const edges = edgesOf(planner, planner.recipeOf(plan).dependencies, plan, plan.base.args);
+    for (const next of edges.flatMap((edge) => planAt(edge) ?? [])) plans.add(next);
   }
+  return new Set([...plans].map((plan) => plan.binding));
 }
 
 export function matchesAny(loom: Loom, holder: object | null): boolean {

@@ -1,13 +1,19 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { platform, type Ambient, type Surroundings } from '../container/ambient.js';
 import { Container } from '../container/container.js';
 import { assertFunction } from '../container/dependency.js';
-import { ambient, type Engine } from '../container/engine.js';
-import type { ScopeState } from '../container/frame.js';
+
 import { Scope } from '../container/scope.js';
 import { describe, HeddleError, invalid } from '../errors.js';
 
 /** One store serves all containers: on Node 20 each AsyncLocalStorage slows every promise. */
-const running = new AsyncLocalStorage<ReadonlyMap<Engine, ScopeState>>();
+const running = new AsyncLocalStorage<ReadonlyMap<object, Surroundings>>();
+
+const ambient: Ambient = {
+  read: (engine) => running.getStore()?.get(engine),
+  run: (engine, surroundings, work) =>
+    running.run(new Map(running.getStore()).set(engine, surroundings), work),
+};
 
 /**
  * Opens a scope, runs the function in it, and disposes the scope when the function has settled.
@@ -19,11 +25,11 @@ export async function runInScope<Result>(
 ): Promise<Awaited<Result>> {
   assertContainer(container, 'runInScope()');
   assertFunction(work, 'runInScope()');
-  ambient.scopeOf ??= (engine) => running.getStore()?.get(engine);
+  platform.ambient = ambient;
 
   const scope = container.createScope();
-  const scopes = new Map(running.getStore()).set(...Scope.internalsOf(scope));
-  return await running.run(scopes, async (): Promise<Awaited<Result>> => {
+  const [engine, state] = Scope.internalsOf(scope);
+  return await ambient.run(engine, { scope: state }, async (): Promise<Awaited<Result>> => {
     let result: Awaited<Result>;
     try {
       result = await work(scope);

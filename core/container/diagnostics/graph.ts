@@ -9,7 +9,7 @@ import { edgesOf, Visits, type Edge } from '../edges.js';
 import { labelOf } from '../faults.js';
 import { keyName } from '../key.js';
 import { Pending } from '../pending.js';
-import { ROOT, type Plan, type Step } from '../plan.js';
+import { ROOT, serviceStep, type Plan, type Step } from '../plan.js';
 import { append } from '../registry.js';
 import type { Weaver } from '../weaver.js';
 import { knownAspects } from './known-aspects.js';
@@ -55,14 +55,8 @@ export function describeGraph(weaver: Weaver, need: Need | undefined): Link[] {
       return { label: [...(wraps ? ['wraps'] : []), ...edge.via].join(' '), node: nodeOf(edge) };
     });
 
-  const toStep = (plan: Plan): Step => ({
-    kind: 'service',
-    argumentKey: undefined,
-    plan,
-    isOptional: false,
-  });
   const roots = linksOf(
-    need ? [planner.step(need, ROOT)] : findRoots(weaver).map(toStep),
+    need ? [planner.step(need, ROOT)] : findRoots(weaver).map(serviceStep),
     undefined,
     NONE,
   );

@@ -1,5 +1,5 @@
 import type { Binding } from '../binding.js';
-import { edgesOf, planAt } from '../edges.js';
+import { edgesOf, planAt, type Edge } from '../edges.js';
 import { ROOT, type Plan } from '../plan.js';
 import { holdsAt } from '../registry.js';
 import type { Weaver } from '../weaver.js';
@@ -10,33 +10,34 @@ import type { Weaver } from '../weaver.js';
  */
 export function findRoots(weaver: Weaver): Plan[] {
   const { planner } = weaver;
-  const reach = (start: Plan, reached: Set<Binding>, seen: Set<Plan>): void => {
-    const queue = [start];
-    for (const plan of queue) {
-      if (seen.has(plan)) continue;
-      seen.add(plan);
-      reached.add(plan.binding);
-      for (const edge of edgesOf(planner, weaver.stepsOf(plan), plan, plan.base.args)) {
-        const next = planAt(edge);
-        if (next) queue.push(next);
-      }
-    }
-  };
-  const unreached = (bindings: readonly Binding[]): Binding[] => {
+  const edgesFrom = (plan: Plan): Edge[] =>
+    edgesOf(planner, weaver.stepsOf(plan), plan, plan.base.args);
+
+  /** Drops each plan whose binding an earlier one leads to. */
+  const sweep = (starts: readonly Plan[]): Plan[] => {
     const reached = new Set<Binding>();
     const seen = new Set<Plan>();
-    return bindings.filter((binding) => {
-      if (reached.has(binding)) return false;
-      reach(planner.decorated(binding, ROOT), reached, seen);
+    return starts.filter((start) => {
+      if (reached.has(start.base)) return false;
+      const queue = [start];
+      for (const plan of queue) {
+        if (seen.has(plan)) continue;
+        seen.add(plan);
+        reached.add(plan.binding);
+        for (const next of edgesFrom(plan).flatMap((edge) => planAt(edge) ?? [])) queue.push(next);
+      }
       return true;
     });
   };
+  // Of plans that lead to each other the first is kept, so those that others rely on go first.
+  const suppliesOthers = (plan: Plan): boolean =>
+    plan.name !== undefined ||
+    edgesFrom(plan).some(({ args }) => args.some(({ inherit }) => inherit));
 
   const eligible = [...planner.registry.bindings.values()]
     .flat()
-    .filter((each) => holdsAt(each, ROOT));
-  // Nothing earlier in a sweep reaches what the sweep keeps, so one each way leaves the roots.
-  return unreached(unreached(eligible).reverse())
-    .reverse()
+    .filter((binding) => holdsAt(binding, ROOT))
     .map((binding) => planner.decorated(binding, ROOT));
+  const forwards = sweep([...eligible.filter(suppliesOthers), ...eligible]);
+  return sweep(forwards.reverse()).sort((a, b) => a.base.id - b.base.id);
 }

@@ -66,11 +66,13 @@ class Inspection {
   checkUnused(binding: Binding, isDecorator: boolean): void {
     const { key } = binding;
     const needs = readNeeds(binding, isDecorator);
-    if (Array.isArray(needs)) {
+    if ('problem' in needs) {
       const plan = new Plan(binding, 'transient', NONE);
-      this.problems.push(fault('INVALID', needs, { plan, parent: undefined }));
+      this.problems.push(fault('INVALID', needs.problem, { plan, parent: undefined }));
     } else if (!this.#weaver.planner.registry.bindings.has(key)) {
-      this.problems.push(notBound({ key, name: undefined }, NONE, ROOT, undefined));
+      this.problems.push(
+        notBound({ key, name: undefined }, this.#weaver.planner.registry, ROOT, undefined),
+      );
     }
   }
 

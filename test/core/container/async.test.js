@@ -83,3 +83,20 @@ test('what finishes during dispose is disposed, and is not handed out', async (t
   await Promise.all([getting, disposing]);
   t.deepEqual(trace, ['Late']);
 });
+
+test('an activation that get refuses is still closed, or never started', async (t) => {
+  const trace = [];
+  const open = () => nextTurn(trace.push('open'));
+  for (const hook of [open, async () => open()]) {
+    const container = new Container();
+    container
+      .bind(Key)
+      .toFactory(() => ({}))
+      .inSingletonScope()
+      .onActivation(hook)
+      .onDeactivation(() => trace.push('close'));
+    t.throws(() => container.get(Key), { code: 'ASYNC' });
+    await container.dispose();
+  }
+  t.deepEqual(trace, ['open', 'close']);
+});

@@ -183,3 +183,32 @@ test('misuse of the binding syntax is refused at once', (t) => {
     );
   }
 });
+
+test('all leaves out an alias of the one being built', (t) => {
+  const Composite = service('Composite', all(Key));
+  const container = containerOf(Composite);
+  container.bind(Key).toAlias(Composite);
+  container.bind(Key).toValue(1).named('one');
+  t.deepEqual(container.get(Key).deps, [[1]]);
+});
+
+test('a second token with the name of a bound one is pointed out', (t) => {
+  const container = new Container();
+  container.bind(Key).toValue(1);
+  for (const method of ['get', 'rebind'])
+    t.throws(() => container[method](token('Key')), { message: /Another token of that name/ });
+  t.throws(() => new Container({ defaultScope: 'singleton' }), { code: 'INVALID' });
+});
+
+test.serial('injectInto keeps nothing', async (t) => {
+  class View {
+    static injectProperties = { value: Key };
+  }
+  const container = new Container();
+  container.bind(Number).toValue(1);
+  container.bind(Key).toAlias(Number);
+  const fill = (count) => {
+    for (let index = 0; index < count; index++) container.injectInto(new View());
+  };
+  t.true((await heapGrowth(fill, 50_000)) < 1e6);
+});

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { arg, Container, factory, keyed, lazy, token } from 'heddle';
+import { arg, Container, factory, keyed, lazy, named, token } from 'heddle';
 import { chainOf, containerOf, service } from '../../support/services.js';
 
 const [Key, Name] = [token('Key'), token('Name')];
@@ -119,4 +119,19 @@ test('injectInto fills inherited properties too, with the object as the consumer
   const { name, key } = container.injectInto(new Dialog(), arg(Name, 'x'));
   t.deepEqual([name, key.deps], ['x', ['x']]);
   t.deepEqual(t.throws(() => container.injectInto(new Dialog())).path, ['Dialog', 'Name']);
+});
+
+test('a second name for a service is not decorated a second time', (t) => {
+  const container = new Container();
+  container.bind(Key).to(Core).named('a').inSingletonScope();
+  container.bind(Key).toAlias(named(Key, 'a')).named('b');
+  container.decorate(Key).with(First);
+  t.is(container.get(named(Key, 'b')), container.get(named(Key, 'a')));
+});
+
+test('a factory whose argument has its own key builds a new service around it', (t) => {
+  const Tree = service('Tree', factory(Key, Key));
+  const container = containerOf(Tree);
+  container.bind(Key).to(First);
+  t.deepEqual(container.get(Tree).deps[0]('parent').deps, ['parent']);
 });

@@ -111,3 +111,28 @@ test('names stay text in a tree and in a diagram', (t) => {
   t.regex(container.toMermaid(Hostile), /^flowchart TD\n {2}n0\["[^"<>[\]%\n]+"\]$/);
   t.regex(shop()[0].toMermaid(), /n0 -->\|lazy\| n2/);
 });
+
+test('services that lead to each other raise no alarm, in either order of registration', (t) => {
+  const Session = service('Session', Name, Key);
+  const modules = [
+    (it) => it.bind(Session).toSelf(),
+    (it) =>
+      it
+        .bind(Key)
+        .to(service('Manager', factory(Session, Name)))
+        .inSingletonScope(),
+  ];
+  for (const order of [modules, modules.toReversed()])
+    t.deepEqual(problemsOf(new Container().load(...order)), []);
+});
+
+test('a decorator with a predicate hides no fault that holds either way', (t) => {
+  const container = new Container();
+  container.bind(Name).to(service('Holder', Key)).inSingletonScope();
+  container.bind(Key).to(service('Session')).inRequestScope();
+  container
+    .decorate(Key)
+    .with(service('Wrapper', Key))
+    .when(() => false);
+  t.deepEqual(problemsOf(container), ['CAPTIVE Name>Key']);
+});

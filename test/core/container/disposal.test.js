@@ -1,7 +1,7 @@
 import test from 'ava';
-import { Container, factory, lazy, token } from 'heddle';
+import { Container, factory, keyed, lazy, token } from 'heddle';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { collectGarbage } from '../../support/index.js';
+import { collectGarbage, watcher } from '../../support/index.js';
 import { containerOf, disposable, service } from '../../support/services.js';
 
 const Key = token('Key');
@@ -137,4 +137,48 @@ test("the container keeps no hold on what a caller, or a singleton's factory, to
     [undefined, undefined],
   );
   await container.dispose();
+});
+
+test('a factory that only picks a singleton or a value neither owns nor wraps it', async (t) => {
+  const [trace, watch] = [[], watcher()];
+  const Picked = token('Picked');
+  const container = new Container().intercept(watch);
+  container.bind(Key).to(disposable(trace, 'Shared')).named('shared').inSingletonScope();
+  container.bind(Key).toValue(new (disposable(trace, 'Value'))()).named('value');
+  for (const name of ['shared', 'value'])
+    container.bind(Picked).toFactory((map) => map.get(name), [keyed(Key)]);
+  const scope = container.createScope();
+  for (const picked of scope.getAll(Picked)) picked.run();
+  await scope.dispose();
+  t.deepEqual([trace, watch.seen], [[], ['run']]);
+});
+
+test('what came as an argument, or from a binding since replaced, closes after its user', async (t) => {
+  const trace = [];
+  const [Pool, Connection] = [disposable(trace, 'Pool'), disposable(trace, 'Connection')];
+  const Repository = disposable(trace, 'Repository', Key);
+  const App = disposable(trace, 'App', factory(Repository, Key), lazy(Pool));
+  const container = containerOf(App, Repository, Connection, Pool);
+  const scope = container.createScope();
+  const [makeRepository, pool] = scope.get(App).deps;
+  makeRepository(scope.get(Connection));
+  pool();
+  container.unbind(Pool);
+  await scope.dispose();
+  t.deepEqual(trace, ['App', 'Pool', 'Repository', 'Connection']);
+});
+
+test('a failed build lets go of its parts at once, also those it took lazily', async (t) => {
+  const trace = [];
+  const Socket = disposable(trace, 'Socket');
+  const container = containerOf(Socket);
+  container
+    .bind(Key)
+    .toAsyncFactory(() => Promise.reject(new Error('down')), [Socket])
+    .inSingletonScope();
+  await t.throwsAsync(container.getAsync(Key));
+  container.rebind(Key).toFactory((socket) => socket().missing(), [lazy(Socket)]);
+  t.throws(() => container.get(Key));
+  await nextTurn();
+  t.deepEqual(trace, ['Socket', 'Socket']);
 });

@@ -60,3 +60,24 @@ test("a singleton's factory cannot take a request's service from the ambient sco
     { code: 'INVALID' },
   );
 });
+
+test('an async singleton cannot take from the ambient scope either, but may open its own', async (t) => {
+  const container = new Container();
+  container
+    .bind(Id)
+    .toFactory(() => 1)
+    .inRequestScope();
+  container
+    .bind(Key)
+    .toAsyncFactory(() => sleep(1).then(() => container.get(Id)))
+    .inSingletonScope();
+  await t.throwsAsync(
+    runInScope(container, () => container.getAsync(Key)),
+    { code: 'CAPTIVE' },
+  );
+  container
+    .rebind(Key)
+    .toAsyncFactory(() => runInScope(container, () => container.get(Id)))
+    .inSingletonScope();
+  t.is(await runInScope(container, () => container.getAsync(Key)), 1);
+});

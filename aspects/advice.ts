@@ -24,7 +24,7 @@ const HOOKS = ['before', 'afterReturning', 'afterThrowing', 'after'] as const;
 export const advice = /* @__PURE__ */ aspectFactory(function advice<State = undefined>(
   hooks: AdviceOptions<State>,
 ): Aspect {
-  // An instance of a class may keep fields of its own beside its hooks.
+  // An instance of a class may keep fields beside its hooks. An heir of it shows only the hooks.
   const isInstance = hooks instanceof Object && hooks.constructor !== Object;
   checkOptions('advice', isInstance ? Object.create(hooks) : hooks, {
     ...Object.fromEntries(HOOKS.map((hook) => [hook, FUNCTION])),

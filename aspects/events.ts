@@ -64,7 +64,7 @@ export const events = /* @__PURE__ */ aspectFactory(function events(
       const method = methodName(joinPoint);
       return (call, next) => {
         if (!subject.observed || isPublishing) return unobserved(next(call), options);
-        const facts = { id: ++callCount, service: joinPoint.service, method, args: call.args };
+        const facts = { id: ++callCount, service: joinPoint.service, method, args: [...call.args] };
         publish({ phase: 'start', ...facts });
         return observe(call, next, follower, [facts, performance.now()]);
       };

@@ -2,7 +2,7 @@ import { firstValueFrom, retry as resubscribe, Observable, throwError } from 'rx
 import { aspectFactory, type Aspect, type Call, type Next } from '../core/index.js';
 import type { ThenableOptions } from './outcome/follow.js';
 import { shapeOf } from './outcome/shape.js';
-import { isOneShot, signalAmong, spreadOptions } from './support/arguments.js';
+import { hasOneShot, signalAmong } from './support/arguments.js';
 import { contain, reporter, type FaultOptions } from './support/faults.js';
 import {
   BOOLEAN,
@@ -14,6 +14,7 @@ import {
   LONGEST_TIMER_MS,
   required,
 } from './support/options.js';
+import { fullName } from './support/text.js';
 import { uncovered } from './support/uncovered.js';
 
 /** What `retry` takes. */
@@ -42,8 +43,12 @@ export const retry = /* @__PURE__ */ aspectFactory(function retry(options: Retry
 
   const mayRetry = (call: Call, error: unknown, attempt: number): boolean => {
     if (attempt >= attempts || signalAmong(call.args)?.aborted) return false;
-    // There is no telling how much of a stream the failed try has read.
-    if (spreadOptions(call.args).some(isOneShot)) return false;
+    if (hasOneShot(call.args)) {
+      report(
+        `${fullName(call.joinPoint)} was not retried: the failed try may have used up a stream in its arguments.`,
+      );
+      return false;
+    }
     let answer: unknown = false;
     contain(
       report,

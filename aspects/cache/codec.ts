@@ -36,6 +36,9 @@ export function encode(root: unknown, { isKey, identify }: Mode): Encoded {
   };
   const fieldsOf = (object: object, read: (key: string | symbol) => unknown): Encoded[] => {
     const keys = Reflect.ownKeys(object);
+    if (!identify && keys.some((key) => isHidden(object, key))) {
+      throw invalid('It holds a field that is not enumerable.');
+    }
     if (isKey) keys.sort((a, b) => (String(a) < String(b) ? -1 : 1));
     return keys.flatMap((key) => [visit(key), visit(read(key))]);
   };
@@ -64,6 +67,7 @@ export function encode(root: unknown, { isKey, identify }: Mode): Encoded {
     if (object instanceof RegExp) return ['RegExp', object.source, object.flags];
     if (object instanceof URL) return ['URL', object.href];
     if (object instanceof URLSearchParams) return ['URLSearchParams', object.toString()];
+    if (isKey && object instanceof Headers) return ['Headers', ...[...object].flat()];
     if (object instanceof ArrayBuffer) {
       return ['bytes', 'ArrayBuffer', toBase64(new Uint8Array(object))];
     }
@@ -134,6 +138,13 @@ function pairs(parts: readonly unknown[]): [string, unknown][] {
     parts[2 * at] as string,
     parts[2 * at + 1],
   ]);
+}
+
+function isHidden(object: object, key: PropertyKey): boolean {
+  return (
+    !Object.prototype.propertyIsEnumerable.call(object, key) &&
+    !(key === 'length' && Array.isArray(object))
+  );
 }
 
 function isGlobal(type: { name: string }): boolean {

@@ -90,24 +90,34 @@ export const cache = /* @__PURE__ */ aspectFactory(function cache(
       memory.forget('');
       return shared?.forget(await shared.keyOf([]), true);
     }
-    const target = unwrap(service);
-    if (
-      !isObject(target) ||
-      (method !== undefined && !hasMethods(target, method)) ||
-      (args && !Array.isArray(args))
-    ) {
+    if (!isObject(service) || (args !== undefined && !Array.isArray(args))) {
       throw invalid(
-        "invalidate() takes a service, one of its methods and an array: invalidate(users, 'find', [1]).",
+        "invalidate() takes a service, and may take a method and an array: (users, 'find', [1]).",
       );
     }
-    const label = namespaces.labelOf(target);
+    // Reading the method also has it woven, which tells the service's label.
+    if (method !== undefined && !hasMethods(service, method)) {
+      throw invalid(
+        `invalidate(): the service has no method ${JSON.stringify(method)}. Correct the name.`,
+      );
+    }
+    const target = unwrap(service);
+    const labels = namespaces.labelsOf(target);
     const identity: [unknown] | undefined =
-      method !== undefined && args ? [identify(imagine(label, target, method, args))] : undefined;
+      method !== undefined && args
+        ? [identify(imagine(labels[0] ?? '', target, method, args))]
+        : undefined;
     memory.forget(memory.keyOf(target, method, identity));
     if (!shared) return;
-    const names = [...namespaces.of(label, target), ...(method === undefined ? [] : [method])];
+
+    if (method === undefined && !namespaces.hasCalled(target)) {
+      return shared.forget(await shared.keyOf([]), true);
+    }
     const encoded = identity && encode(identity[0], { isKey: true, identify: () => null });
-    await shared.forget(await shared.keyOf(names, encoded), !identity);
+    for (const label of labels) {
+      const names = [...namespaces.of(label, target), ...(method === undefined ? [] : [method])];
+      await shared.forget(await shared.keyOf(names, encoded), !identity);
+    }
   };
 
   const parts = {
@@ -121,7 +131,10 @@ export const cache = /* @__PURE__ */ aspectFactory(function cache(
   return {
     name: 'cache',
     invalidate,
-    weave: (joinPoint) => (joinPoint.kind === 'method' ? caching(joinPoint, parts) : undefined),
+    weave(joinPoint) {
+      if (shared) namespaces.noteLabel(joinPoint.service);
+      return joinPoint.kind === 'method' ? caching(joinPoint, parts) : undefined;
+    },
   };
 });
 
@@ -131,6 +144,7 @@ function imagine(service: string, target: object, name: string, args: readonly u
   return {
     joinPoint,
     target,
+    receiver: target,
     args,
     withArgs: (...others) => imagine(service, target, name, others),
   };

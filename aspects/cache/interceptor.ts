@@ -1,8 +1,9 @@
 import { defer, from, tap, type Observable } from 'rxjs';
-import type { Call, Interceptor, JoinPoint } from '../../core/index.js';
+import { unwrap, type Call, type Interceptor, type JoinPoint } from '../../core/index.js';
 import { shapeOf } from '../outcome/shape.js';
 import { isOneShot } from '../support/arguments.js';
 import type { Report } from '../support/faults.js';
+import { isObject } from '../support/options.js';
 import { fullName } from '../support/text.js';
 import { uncovered } from '../support/uncovered.js';
 import type { Memory } from './memory.js';
@@ -34,45 +35,63 @@ export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
   // The store can be asked first only when the caller is known to expect a promise.
   let returnsPromise = joinPoint.isAsync;
 
-  const keepLater = (
+  const keepWhenSettled = async (
+    result: unknown,
     key: string,
     address: Address | undefined,
-    run: () => unknown,
-    mayHit: boolean,
-  ) =>
-    memory.share(key, async (isCurrent) => {
-      const hit = address && mayHit ? await address.entries.read(await address.key) : undefined;
-      if (hit) return hit[0];
-      const value: unknown = await run();
-      const storeKey = address && (await address.key);
-      if (isOneShot(value)) report(uncovered(joinPoint, 'live'));
-      else if (!isCurrent()) return value;
-      else if (address && storeKey) await address.entries.write(storeKey, value, name);
-      else memory.keep(key, () => Promise.resolve(value));
-      return value;
-    });
+    isCurrent: () => boolean,
+  ) => {
+    const value: unknown = await result;
+    const storeKey = await address?.key;
+    if (!isCurrent()) return value;
+    if (isOneShot(value)) report(uncovered(joinPoint, 'live'));
+    else if (address && storeKey) await address.entries.write(storeKey, value, name);
+    else memory.keep(key, () => Promise.resolve(value));
+    return value;
+  };
 
-  const keepOnCompletion = (key: string, source: Observable<unknown>): Observable<unknown> => {
+  const keepOnCompletion = (source: Observable<unknown>, key: string): Observable<unknown> => {
     const { epoch } = memory;
     return defer(() => {
       const values: unknown[] = [];
+      const next = (value: unknown): unknown =>
+        values.length <= MOST_EMISSIONS && values.push(value);
       const complete = (): void => {
         if (values.length > MOST_EMISSIONS) {
           report(`${name} emits over ${MOST_EMISSIONS} values, so it is not cached.`);
         } else if (memory.epoch === epoch) memory.keep(key, () => from(values));
       };
-      return source.pipe(
-        tap({ next: (value) => values.length <= MOST_EMISSIONS && values.push(value), complete }),
-      );
+      return source.pipe(tap({ next, complete }));
     });
   };
 
-  return (call, next) => {
+  const keep = (result: unknown, key: string, locate: () => Address | undefined): unknown => {
+    const shape = shapeOf(result);
+    if (shape === 'promise' || (shape === 'thenable' && parts.awaitThenables)) {
+      const address = returnsPromise ? undefined : locate();
+      returnsPromise = true;
+      return memory.share(key, (isCurrent) => keepWhenSettled(result, key, address, isCurrent));
+    }
+    if (shape !== 'observable' && (shape !== 'value' || isOneShot(result))) {
+      report(uncovered(joinPoint, shape));
+      return result;
+    }
+    if (parts.hasStore) {
+      report(`${name} returns no promise, so it is cached in this process, not in the store.`);
+    }
+    if (shape === 'observable') return keepOnCompletion(result as Observable<unknown>, key);
+    memory.keep(key, () => result);
+    return result;
+  };
+
+  return function layer(call, next) {
+    const receiver = unwrap(call.receiver);
+    const borrower = isObject(receiver) && receiver !== call.target ? receiver : undefined;
     let identity: unknown;
     let key: string;
     try {
       identity = parts.identify(call);
-      key = memory.keyOf(call.target, String(joinPoint.name), [identity]);
+      key = memory.keyOfCall(call, identity, [layer, borrower ?? call.target]);
     } catch (error) {
       report(
         `A call of ${name} has no usable key, so it is not cached. Check the key option.`,
@@ -82,25 +101,14 @@ export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
     }
     const replay = memory.find(key);
     if (replay) return replay();
-    const address = returnsPromise ? parts.addressOf(call, identity) : undefined;
-    if (address) return keepLater(key, address, () => next(call), true);
 
-    const result = next(call);
-    const shape = shapeOf(result);
-    if (shape === 'promise' || (shape === 'thenable' && parts.awaitThenables)) {
-      const firstAddress = returnsPromise ? undefined : parts.addressOf(call, identity);
-      returnsPromise = true;
-      return keepLater(key, firstAddress, () => result, false);
-    }
-    if (shape !== 'observable' && (shape !== 'value' || isOneShot(result))) {
-      report(uncovered(joinPoint, shape));
-      return result;
-    }
-    if (parts.hasStore) {
-      report(`${name} returns no promise, so it is cached in this process, not in the store.`);
-    }
-    if (shape === 'observable') return keepOnCompletion(key, result as Observable<unknown>);
-    memory.keep(key, () => result);
-    return result;
+    const locate = (): Address | undefined =>
+      borrower ? undefined : parts.addressOf(call, identity);
+    const address = returnsPromise ? locate() : undefined;
+    if (!address) return keep(next(call), key, locate);
+    return memory.share(key, async (isCurrent) => {
+      const hit = await address.entries.read(await address.key);
+      return hit ? hit[0] : keepWhenSettled(next(call), key, address, isCurrent);
+    });
   };
 }

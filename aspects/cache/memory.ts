@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { Call } from '../../core/index.js';
 import { invalid } from '../support/options.js';
 import { encode, type Encoded } from './codec.js';
 
@@ -8,21 +9,26 @@ export type Replay = () => unknown;
 /** Work under way for a key. An invalidation ends the claim, and its result is then not kept. */
 interface Claim {
   promise?: Promise<unknown>;
+  startedAt: number;
 }
 
 const LONGEST_KEY = 100_000;
+const LONGEST_SHARING_MS = 60_000;
 
 /** This process's entries, and the misses that are being filled. */
 export class Memory {
   readonly #entries: LRUCache<string, Replay>;
   readonly #claims = new Map<string, Claim>();
   readonly #identities = new WeakMap<WeakKey, number>();
+  /** After this long a miss tries again, so that one call that hangs does not block its key. */
+  readonly #sharingMs: number;
   #identityCount = 0;
   /** Rises with each invalidation. A result that was started under an older one may be stale. */
   epoch = 0;
 
   constructor(max: number, ttlMs: number | undefined) {
     this.#entries = new LRUCache({ max, ttl: ttlMs ?? 0 });
+    this.#sharingMs = Math.min(ttlMs ?? Infinity, LONGEST_SHARING_MS);
   }
 
   /** Each part is JSON, so the key of a service or method is a prefix of its calls' and no other's. */
@@ -37,9 +43,16 @@ export class Memory {
     return key;
   }
 
+  /** `setting` tells apart the layers that cache one method, and the `this` that it runs on. */
+  keyOfCall({ joinPoint, target }: Call, identity: unknown, setting: readonly object[]): string {
+    const suffix = JSON.stringify(setting.map((part) => this.#identify(part)));
+    return this.keyOf(target, String(joinPoint.name), [identity]) + suffix;
+  }
+
   find(key: string): Replay | undefined {
-    const promise = this.#claims.get(key)?.promise;
-    return promise ? () => promise : this.#entries.get(key);
+    const claim = this.#claims.get(key);
+    const isShared = claim?.promise && performance.now() - claim.startedAt < this.#sharingMs;
+    return isShared ? () => claim.promise : this.#entries.get(key);
   }
 
   keep(key: string, replay: Replay): void {
@@ -48,7 +61,8 @@ export class Memory {
 
   /** Lets concurrent misses share the work until it settles. */
   share(key: string, work: (isCurrent: () => boolean) => Promise<unknown>): Promise<unknown> {
-    const claim: Claim = {};
+    const claim = this.#claims.get(key) ?? { startedAt: 0 };
+    claim.startedAt = performance.now();
     const isCurrent = (): boolean => this.#claims.get(key) === claim;
     this.#claims.set(key, claim);
     claim.promise = work(isCurrent).finally(() => isCurrent() && this.#claims.delete(key));

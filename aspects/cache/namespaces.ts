@@ -4,6 +4,7 @@ import { invalid } from '../support/options.js';
 export class Namespaces {
   readonly #name: ((service: object) => string) | undefined;
   readonly #labels = new WeakMap<object, string>();
+  readonly #wovenLabels = new Set<string>();
   readonly #firstInstances = new Map<string, WeakRef<object>>();
 
   constructor(name: ((service: object) => string) | undefined) {
@@ -27,12 +28,22 @@ export class Namespaces {
     return [label, name];
   }
 
-  /** A process may invalidate a service that it has not called. The label is then the class name. */
-  labelOf(service: object): string {
+  noteLabel(label: string): void {
+    this.#wovenLabels.add(label);
+  }
+
+  hasCalled(service: object): boolean {
+    return this.#labels.has(service);
+  }
+
+  /** A process may invalidate a service that it has not called. Any label that it knows may be its. */
+  labelsOf(service: object): string[] {
+    const known = this.#labels.get(service);
+    if (known !== undefined) return [known];
     const type =
       typeof service === 'function'
         ? service
         : (service.constructor as { name: string } | undefined);
-    return this.#labels.get(service) ?? type?.name ?? 'Object';
+    return [...new Set([type?.name ?? 'Object', ...this.#wovenLabels])];
   }
 }

@@ -28,8 +28,7 @@ export function toLine({ level, message, call }: LogEntry): string {
 }
 
 function describeError(error: unknown): string {
-  const { name, message } = (error ?? {}) as Partial<Error>;
-  return typeof name === 'string' && typeof message === 'string'
-    ? `${name}: ${message}`
-    : JSON.stringify(error);
+  const { name, message, cause } = (error ?? {}) as Partial<Error>;
+  if (typeof name !== 'string' || typeof message !== 'string') return JSON.stringify(error);
+  return `${name}: ${message}${cause === undefined ? '' : `, caused by ${describeError(cause)}`}`;
 }

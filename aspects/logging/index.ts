@@ -104,7 +104,10 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
   function weave(joinPoint: JoinPoint): Interceptor {
     const name = fullName(joinPoint);
     const member = { service: oneLine(joinPoint.service), method: oneLine(methodName(joinPoint)) };
-    const secretPositions = positionsFor(String(joinPoint.name), redact);
+    // An accessor's name is the key of its value.
+    const isSecret = joinPoint.kind !== 'method' && secrets.isSecretKey(String(joinPoint.name));
+    const secretPositions = isSecret ? [0] : positionsFor(String(joinPoint.name), redact);
+    const logsResult = options.result && !isSecret;
 
     const follower: Follower<[id: number, startedAt: number]> = {
       awaitThenables: options.awaitThenables,
@@ -119,7 +122,7 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
             phase: 'end',
             outcome: outcome.kind,
             durationMs,
-            ...valuesOf(outcome, snapshot, options),
+            ...valuesOf(outcome, snapshot, logsResult),
           },
         }));
       },
@@ -138,16 +141,14 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
     };
     return (call, next) => (isEnabled() ? logged(call, next) : unobserved(next(call), options));
   }
-  return { name: 'logging', weave };
+  // A misspelt method in `redact` would put its secret in the log.
+  const expects = redact.flatMap((item) => (typeof item === 'object' ? Object.keys(item) : []));
+  return { name: 'logging', expects, weave };
 });
 
-function valuesOf(
-  outcome: Outcome,
-  snapshot: Snapshot,
-  { result }: LoggingOptions,
-): object | undefined {
+function valuesOf(outcome: Outcome, snapshot: Snapshot, logsResult = false): object | undefined {
   if (outcome.kind === 'threw') return { error: snapshot.of(outcome.error) };
-  return result && 'value' in outcome ? { result: snapshot.of(outcome.value) } : undefined;
+  return logsResult && 'value' in outcome ? { result: snapshot.of(outcome.value) } : undefined;
 }
 
 function positionsFor(method: string, redact: NonNullable<LoggingOptions['redact']>): number[] {

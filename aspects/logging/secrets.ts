@@ -20,12 +20,16 @@ const SECRET_PARTS = [
 /** These are too short to look for inside other words. */
 const SECRET_KEYS = ['auth', 'jwt', 'pass', 'pwd'];
 
-const NAME_BEFORE_VALUE = /(?<![\w-])([\w-]{1,64})\\?["']?\]?[ \t]{0,8}([:=])[ \t]{0,8}/g;
+const NAME_BEFORE_VALUE = /(?<![\w-])([\w-]{1,64})\\?["']?(?:\]|%5D)?[ \t]{0,8}([:=>])[ \t]{0,8}/gi;
 const QUOTED_VALUE = /"(?:[^"\\]|\\.)*"?|'[^']*'?/y;
 const VALUE_TO_END_OF_FIELD = /[^&\r\n]*/y;
 const VALUE_TO_END_OF_LINE = /[^\r\n]*/y;
-const URL_PASSWORD = /(:\/\/[^\s/:@]{0,128}:)[^\s/]{1,256}@/g;
+const VALUE_TO_END_OF_TEXT = /[^]*/y;
+const URL_PASSWORD =
+  /(:\/\/(?:[^\s/:@]{0,128}:(?!\d+\/)(?=\S{1,256}@)|(?=[^\s/:@]{1,256}@)))[^\s@]{1,256}@/g;
 const BEARER_TOKEN = /\b(Bearer )[\w.~+/=-]+/gi;
+
+const LONGEST_KEY = 1000;
 
 export class Secrets {
   readonly #parts: readonly string[];
@@ -38,7 +42,7 @@ export class Secrets {
   }
 
   isSecretKey(key: string): boolean {
-    const plain = normalise(key);
+    const plain = normalise(key.slice(0, LONGEST_KEY));
     return this.#keys.includes(plain) || this.#parts.some((part) => plain.includes(part));
   }
 
@@ -49,8 +53,7 @@ export class Secrets {
     for (const { 0: lead, 1: name = '', 2: separator, index } of text.matchAll(NAME_BEFORE_VALUE)) {
       if (index < copied || !this.isSecretKey(name)) continue;
       const start = index + lead.length;
-      const bare = separator === '=' ? VALUE_TO_END_OF_FIELD : VALUE_TO_END_OF_LINE;
-      const value = /["']/.test(text.charAt(start)) ? QUOTED_VALUE : bare;
+      const value = extentOf(text.charAt(start), separator);
       value.lastIndex = start;
       value.test(text);
       clean += text.slice(copied, start) + REDACTED;
@@ -60,6 +63,12 @@ export class Secrets {
       .replace(URL_PASSWORD, `$1${REDACTED}@`)
       .replace(BEARER_TOKEN, `$1${REDACTED}`);
   }
+}
+
+function extentOf(opening: string, separator: string | undefined): RegExp {
+  if (opening === '"' || opening === "'") return QUOTED_VALUE;
+  if (opening === '{' || opening === '[') return VALUE_TO_END_OF_TEXT;
+  return separator === '=' ? VALUE_TO_END_OF_FIELD : VALUE_TO_END_OF_LINE;
 }
 
 function normalise(key: string): string {

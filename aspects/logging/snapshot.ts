@@ -1,6 +1,7 @@
 import { unwrap } from '../../core/index.js';
 import { shapeOf } from '../outcome/shape.js';
 import { isOneShot } from '../support/arguments.js';
+import { isObject } from '../support/options.js';
 import { oneLine } from '../support/text.js';
 import { REDACTED, type Secrets } from './secrets.js';
 
@@ -73,8 +74,13 @@ export class Snapshot {
       return this.#map(entries, entries.length);
     }
     const keys = Object.keys(object);
+    // Listing the keys of a huge object takes time, which the budget must bound as well.
+    this.#charactersLeft -= keys.length / BUDGET.breadth;
     if (!(object instanceof Error) && !isTagged(object, 'Error')) {
-      return this.#map(fieldsOf(object, keys), keys.length);
+      const hasSecretValue = ['name', 'key'].some((field) =>
+        this.#isSecretName(peek(object, field)),
+      );
+      return this.#map(fieldsOf(object, keys), keys.length, hasSecretValue);
     }
 
     const { name, message, stack } = object as Error;
@@ -97,22 +103,27 @@ export class Snapshot {
     let isSecret = false;
     const copy = (item: unknown): unknown => {
       const copied = isSecret ? this.#text(REDACTED) : this.of(item);
-      isSecret =
-        !isSecret &&
-        typeof item === 'string' &&
-        /^[\w-]{1,64}$/.test(item) &&
-        this.#secrets.isSecretKey(item);
+      isSecret = this.#isSecretName(item);
       return copied;
     };
     return this.#take(items, size, copy, (note) => note);
   }
 
-  #map(entries: Iterable<Entry>, size: number): object {
+  #isSecretName(name: unknown): boolean {
+    return (
+      typeof name === 'string' && /^[\w-]{1,64}$/.test(name) && this.#secrets.isSecretKey(name)
+    );
+  }
+
+  #map(entries: Iterable<Entry>, size: number, hasSecretValue = false): object {
     const copy = ([key, value]: Entry, index: number): [string, unknown] => {
-      const name =
-        typeof key === 'string' ? this.#text(key) : `${index}: ${JSON.stringify(this.of(key))}`;
-      const isSecret = this.#secrets.isSecretKey(typeof key === 'string' ? key : name);
-      return [name, isSecret ? this.#text(REDACTED) : this.of(value)];
+      const name = isObject(key)
+        ? `[${classOf(key)} ${index}]`
+        : typeof key === 'string'
+          ? key
+          : describePrimitive(key);
+      const isSecret = this.#secrets.isSecretKey(name) || (name === 'value' && hasSecretValue);
+      return [this.#text(name), isSecret ? this.#text(REDACTED) : this.of(value)];
     };
     return Object.fromEntries(
       this.#take(entries, size, copy, (note): [string, unknown] => ['…', note]),

@@ -58,7 +58,9 @@ function isBareObservable(result: object): boolean {
   const prototype = Object.getPrototypeOf(result) as object;
   // Piping a Subject gives a Subject by class, but it is meant as a plain Observable.
   if (Reflect.get(result, 'operator') !== undefined && !Object.hasOwn(prototype, 'subscribe')) {
-    return true;
+    return Object.entries(result).every(
+      ([key, value]) => typeof value !== 'function' || OBSERVABLE_KEYS.includes(key),
+    );
   }
   return Object.hasOwn(prototype, 'subscribe') && hasOnly(result, OBSERVABLE_KEYS);
 }

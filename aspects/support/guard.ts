@@ -1,4 +1,5 @@
 import type { Call, JoinPoint } from '../../core/index.js';
+import { shapeOf } from '../outcome/shape.js';
 import { invalid } from './options.js';
 import { fullName } from './text.js';
 
@@ -20,8 +21,10 @@ export function guarded<Verdict>(
     if (joinPoint.isAsync) return Promise.reject(error);
     throw error;
   }
-  if (!(verdict instanceof Promise)) return proceed(verdict);
-  return joinPoint.isAsync ? verdict.then(proceed) : tooLate(verdict, checkName, joinPoint);
+  const shape = shapeOf(verdict);
+  if (shape !== 'promise' && shape !== 'thenable') return proceed(verdict as Verdict);
+  const answer = Promise.resolve(verdict);
+  return joinPoint.isAsync ? answer.then(proceed) : tooLate(answer, checkName, joinPoint);
 }
 
 export function tooLate(answer: Promise<unknown>, checkName: string, joinPoint: JoinPoint): never {

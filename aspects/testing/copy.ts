@@ -1,4 +1,4 @@
-import { isIntercepted } from '../../core/index.js';
+import { isIntercepted, unwrap } from '../../core/index.js';
 
 /**
  * Copies data in depth and keeps its classes, where `structuredClone` drops those and refuses
@@ -46,7 +46,7 @@ function hasPrivateMembers(value: object): boolean {
     typeof type === 'function';
     type = Object.getPrototypeOf(type)
   ) {
-    if (Function.prototype.toString.call(type).includes('.#')) return true;
+    if (Function.prototype.toString.call(unwrap(type)).includes('.#')) return true;
   }
   return false;
 }

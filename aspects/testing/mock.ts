@@ -29,24 +29,18 @@ export function mock<Service extends object>(options: MockOptions = {}): Service
     );
   };
 
-  const target = new Proxy(
-    {},
-    {
-      get(fields, name, receiver): unknown {
-        if (
-          typeof name === 'symbol' ||
-          name in fields ||
-          PROBED.has(name) ||
-          name.startsWith('@@')
-        ) {
-          return Reflect.get(fields, name, receiver);
-        }
-        if (!methods.has(name)) methods.set(name, (...args: unknown[]) => unstubbed(name, args));
-        return methods.get(name);
-      },
+  // A class of its own names it in print, and keeps it from being deeply equal to other mocks.
+  const Mocked = Object.defineProperty(class {}, 'name', { value: options.label ?? '' });
+  const target = new Proxy(new Mocked(), {
+    get(fields, name, receiver): unknown {
+      if (typeof name === 'symbol' || name in fields || PROBED.has(name) || name.startsWith('@@')) {
+        return Reflect.get(fields, name, receiver);
+      }
+      if (!methods.has(name)) methods.set(name, (...args: unknown[]) => unstubbed(name, args));
+      return methods.get(name);
     },
-  );
-  const state = newState(true);
+  });
+  const state = newState();
   // It is registered under its target, so it is still found when a container has wrapped it.
   register(target, state);
   return intercept(target, [spying(state, options)], { label }) as Service;

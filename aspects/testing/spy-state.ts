@@ -6,15 +6,13 @@ import { StubTable } from './stub-table.js';
 export interface SpyState {
   readonly log: CallLog;
   readonly stubs: StubTable;
-  /** A mock has every method. */
-  readonly isMock: boolean;
 }
 
 // The state is reachable from the spy alone, so it goes when the spy goes.
 const states = new WeakMap<object, SpyState>();
 
-export function newState(isMock: boolean): SpyState {
-  return { log: new CallLog(), stubs: new StubTable(), isMock };
+export function newState(): SpyState {
+  return { log: new CallLog(), stubs: new StubTable() };
 }
 
 export function register(spy: object, state: SpyState): void {
@@ -24,12 +22,7 @@ export function register(spy: object, state: SpyState): void {
 /** Fails with the list of methods if the service is no spy, or lacks the method. */
 export function stateOf(taker: string, service: object, method?: string): SpyState {
   const state = states.get(service) ?? states.get(unwrap(service));
-  if (
-    state &&
-    (method === undefined ||
-      (state.isMock && typeof method === 'string') ||
-      hasMethod(service, method))
-  ) {
+  if (state && (method === undefined || spiesOn(service, method))) {
     return state;
   }
   const methods = isObject(service) ? methodsOf(service) : [];
@@ -41,14 +34,16 @@ export function stateOf(taker: string, service: object, method?: string): SpySta
     );
   }
   throw invalid(
-    `${taker}() got something that is not a spy. Pass what spy() or mock() returned. ${listing}`,
+    `${taker}() got something that is not a spy. Pass what spy() or mock() returned, then the method's name. ${listing}`,
   );
 }
 
-function hasMethod(service: object, name: string): boolean {
+function spiesOn(service: object, name: string): boolean {
   if (methodsOf(service).includes(name)) return true;
-  // A getter, or somebody else's Proxy, shows its method only when it is read.
-  const isGiven = name in Function.prototype || name === 'then';
+  // A mock, a getter or somebody else's Proxy shows its method only when it is read.
+  const isGiven =
+    name in (typeof service === 'function' ? Function.prototype : Object.prototype) ||
+    name === 'then';
   return (
     typeof name === 'string' && !isGiven && typeof Reflect.get(unwrap(service), name) === 'function'
   );

@@ -27,7 +27,7 @@ export const RECORD_OPTIONS = { snapshot: BOOLEAN, awaitThenables: BOOLEAN };
 export function spy<Service extends object>(target: Service, options: SpyOptions = {}): Service {
   const mode = rule("'proxy' or 'inPlace'", (value) => value === 'proxy' || value === 'inPlace');
   checkOptions('spy', options, { ...RECORD_OPTIONS, label: TEXT, mode });
-  const state = newState(false);
+  const state = newState();
   const watched = intercept(target, [spying(state, options)], {
     label: options.label,
     mode: options.mode,

@@ -29,9 +29,12 @@ type UntypedStub = Stub<unknown[], unknown>;
 export function stub<Service extends object, Name extends MethodName<Service>>(
   service: Service,
   method: Name,
+  ...surplus: never[]
 ): Stub<ArgsOf<Service, Name>, ResultOf<Service, Name>> {
-  if (method === undefined) {
-    throw invalid("stub() needs the method's name: stub(service, 'search').");
+  if (method === undefined || surplus.length > 0) {
+    throw invalid(
+      "stub() takes a service and a method's name: stub(service, 'search').calls(fake).",
+    );
   }
   const { stubs } = stateOf('stub', service, method);
 
@@ -51,7 +54,7 @@ export function stub<Service extends object, Name extends MethodName<Service>>(
         if (typeof fake !== 'function') {
           throw invalid('calls() takes a function. For a value, use returns().');
         }
-        return answerWith((call) => Reflect.apply(fake, call.target, call.args));
+        return answerWith((call) => Reflect.apply(fake, call.receiver, call.args));
       },
     };
   };

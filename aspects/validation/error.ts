@@ -12,6 +12,8 @@ export interface ValidationIssue {
 }
 
 const MOST_LISTED = 10;
+/** valibot and ArkType quote what they refuse, and an error's message ends up in logs. */
+const QUOTED_INPUT = /\b(received|was) "[^]*"/i;
 
 /** Thrown by `validation`, with the code `VALIDATION`. */
 export class ValidationError extends HeddleError {
@@ -35,7 +37,7 @@ export function issuesOf(verdict: Verdict, argument: number | undefined): Valida
   // An empty list is still a refusal.
   const issues = verdict.issues.length > 0 ? verdict.issues : [{ message: 'Invalid value' }];
   return Array.from(issues, ({ message, path = [] }: SchemaIssue) => ({
-    message,
+    message: message.replace(QUOTED_INPUT, '$1 another value'),
     argument,
     path: Array.from(path, (part) => (typeof part === 'object' ? part.key : part)),
   }));

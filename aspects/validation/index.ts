@@ -73,8 +73,9 @@ export const validation = /* @__PURE__ */ aspectFactory(function validation<Serv
     name: 'validation',
     expects: [...byMethod.keys()],
     weave({ name, kind }) {
-      const parts = kind === 'method' && typeof name === 'string' ? byMethod.get(name) : undefined;
-      return parts && enforce(parts);
+      const parts = byMethod.get(String(name));
+      if (!parts || kind === 'method') return parts && enforce(parts);
+      return enforce(kind === 'get' ? { returns: parts.returns } : { args: parts.args });
     },
   };
 });

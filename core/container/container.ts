@@ -22,8 +22,9 @@ export class Container extends Resolver {
   readonly #shortcuts: ReadonlyMap<unknown, () => unknown>;
 
   constructor(...options: never[]) {
-    if (options.length > 0)
+    if (options.length > 0) {
       throw invalid('A Container takes no options. Give each binding its scope.');
+    }
     const engine = new Engine();
     super(engine);
     this.#engine = engine;
@@ -41,8 +42,9 @@ export class Container extends Resolver {
   /** Replaces every binding of the key. Their own aspects go with them; decorators stay. */
   rebind<K extends Key>(key: K): BindingTarget<K> {
     assertKey(key, 'rebind()');
-    if (this.#engine.registry.hasNamesake(key))
+    if (this.#engine.registry.hasNamesake(key)) {
       throw invalid(`This ${key.name} has no binding to replace. ${NAMESAKE}`);
+    }
     return this.unbind(key).bind(key);
   }
 

@@ -36,11 +36,12 @@ export function unknownMethod(
 /** The same question comes up for every service, and the answer takes a pass over all of them. */
 function anyMayHave(registry: Registry, placement: Placement, name: string): boolean {
   const known = registry.remember(placement, () => new Map<string, boolean>());
-  if (!known.has(name))
+  if (!known.has(name)) {
     known.set(
       name,
       registry.everything().some((each) => mayHave(each, placement, name)),
     );
+  }
   return known.get(name) === true;
 }
 

@@ -82,8 +82,9 @@ function readProperties(type: Injectable): Needs | Malformed {
   const lists = lineage(type).map((link) => (link as Injectable).injectProperties ?? {});
   const fields = new Map<string, unknown>(lists.reverse().flatMap((list) => Object.entries(list)));
   for (const [field, need] of fields) {
-    if (!isNeed(need))
+    if (!isNeed(need)) {
       return { problem: [`${keyName(type)}.injectProperties.${field} is ${explained(need)}`] };
+    }
   }
   return { needs: [...fields.values()] as Need[], properties: [...fields.keys()] };
 }

@@ -85,6 +85,9 @@ function nest(interceptors: readonly Interceptor[]): Interceptor | undefined {
 
 function toAspect(value: unknown): Aspect {
   if (typeof value === 'function') return fromInterceptor(value as Interceptor);
+  if (Array.isArray(value)) {
+    throw invalid('An aspect cannot be an array. Drop the brackets, or spread it.');
+  }
   if (!isAspect(value)) {
     throw invalid(
       `An aspect cannot be ${describe(value)}. Pass a (call, next) => result function, or an ` +

@@ -13,8 +13,9 @@ export interface Call {
   readonly joinPoint: JoinPoint;
   /** The service itself, without its proxy. */
   readonly target: object;
-  readonly args: readonly unknown[];
-  /** The same call with other arguments. */
+  /** The method's `this`: the service, unless the method is detached, borrowed or inherited. */
+  readonly receiver: unknown;
+  readonly args: readonly unknown[] /** The same call with other arguments. */;
   withArgs(...args: unknown[]): Call;
 }
 
@@ -36,7 +37,7 @@ export class Invocation implements Call {
     readonly target: object,
     readonly args: readonly unknown[],
     private readonly method: Method,
-    private readonly receiver: unknown,
+    readonly receiver: unknown,
   ) {}
 
   withArgs(...args: unknown[]): Call {

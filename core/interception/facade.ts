@@ -71,7 +71,7 @@ export class Facade {
     return {
       run(...args) {
         const result = runThrough(pipeline, service, method, this === proxy ? target : this, args);
-        if (isAsync && isBarePromise(result)) return result.then(toProxy);
+        if (isAsync && isNativePromise(result)) return result.then(toProxy);
         return result === target ? proxy : result;
       },
     };
@@ -96,6 +96,6 @@ export class Facade {
 }
 
 /** Anything else came from an interceptor, and `then` could change it or set it off. */
-function isBarePromise(value: unknown): value is Promise<unknown> {
+function isNativePromise(value: unknown): value is Promise<unknown> {
   return value instanceof Promise && value.constructor === Promise;
 }

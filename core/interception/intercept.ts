@@ -54,12 +54,17 @@ export function assertInterceptable(target: unknown): asserts target is object {
     );
   }
   if (target instanceof Promise) {
-    throw invalid('Cannot intercept a promise. Await it, and intercept the service that it gives.');
+    throw invalid(
+      'Cannot intercept a promise. Await it first or, in a binding, use toAsyncFactory().',
+    );
   }
 }
 
 function checkOptions(options: InterceptOptions): InterceptOptions {
   const usage = "{ label?: string, mode?: 'proxy' | 'inPlace', accessors?: boolean }";
+  if (typeof options === 'function' || (isObject(options) && 'weave' in options)) {
+    throw invalid('Put every aspect in the array: intercept(target, [first, second]).');
+  }
   if (!isObject(options)) throw invalid(`The options are ${describe(options)}. Pass ${usage}.`);
   for (const [name, value] of Object.entries<unknown>({ ...options })) {
     const isValid =

@@ -7,7 +7,16 @@ import { copyMetadata } from './disguise.js';
 import { wrapInPlace } from './in-place.js';
 import { subjectFor } from './join-point.js';
 import { Loom } from './loom.js';
-import { isInterceptableName, isMethod, lineage, listMembers, prototypeOf } from './members.js';
+import {
+  isInterceptableName,
+  isMethod,
+  lineage,
+  listMembers,
+  prototypeOf,
+  sourceOf,
+} from './members.js';
+import { unwrap } from './proxy.js';
+import { standFor } from './shadow.js';
 
 let declarationCount = 0;
 
@@ -29,8 +38,10 @@ export function intercepted(...aspects: (Aspect | Interceptor)[]): Decorator {
 function declareClass(site: DecoratorSite, declaration: Declaration): object {
   const type = site.value as Method;
   const prototype = prototypeOf(type) as object;
+  const mustStay = hasPrivateStatics(type);
   declareMethods(prototype, declaration, true);
   site.withOwner(() => declareMethods(type, declaration, true));
+  if (mustStay) return type;
 
   // Arrow fields, and the methods of subclasses, come into sight only when an instance is made.
   const looms = new WeakMap<object, Loom>();
@@ -50,7 +61,23 @@ function declareClass(site: DecoratorSite, declaration: Declaration): object {
     },
   });
   Reflect.defineProperty(prototype, 'constructor', { value: watched });
-  return copyMetadata(type, watched);
+  return copyMetadata(type, standFor(unwrap(type), watched));
+}
+
+/**
+ * Static `#private` members belong to the class itself, and a Proxy in its place would lack them.
+ * Only the source tells of them: as they were written, or as esbuild lowers them.
+ */
+function hasPrivateStatics(type: object): boolean {
+  const source = sourceOf(type);
+  return (
+    /\bstatic[\s*]+(?:(?:async|get|set)[\s*]+)?#/.test(source) ||
+    [...listMembers(type).values()].some(({ descriptor: { value, get } }) => {
+      return [value, get].some(
+        (member) => isMethod(member) && /__private\w+\(this/.test(sourceOf(member)),
+      );
+    })
+  );
 }
 
 function declareSubclasses(leaf: object, base: object, declaration: Declaration): void {
@@ -77,7 +104,7 @@ function weaveFields(instance: object, prototype: object, loom: Loom): void {
     const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
     if (!isMethod(value) || !isInterceptableName(name)) continue;
     // `this.run = this.run.bind(this)` is intercepted already, on the prototype.
-    if (name in prototype && value.name === `bound ${name}`) continue;
+    if (name in prototype && value.name.startsWith('bound ')) continue;
     const pipeline = loom.forMethod(name, value);
     if (pipeline) replace(instance, name, { value: wrapInPlace(instance, value, pipeline) });
   }

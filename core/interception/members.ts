@@ -1,4 +1,5 @@
 import type { Method } from './call.js';
+import { originalOf } from './shadow.js';
 
 export interface Member {
   readonly holder: object;
@@ -118,6 +119,6 @@ export function isAsyncFunction(fn: object): boolean {
   return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
 }
 
-function sourceOf(fn: object): string {
-  return Function.prototype.toString.call(fn);
+export function sourceOf(fn: object): string {
+  return Function.prototype.toString.call(originalOf(fn) ?? fn);
 }

@@ -45,7 +45,8 @@ export function toMatcher(pointcut: unknown): Matcher {
   if (typeof pointcut !== 'function' || isAsyncFunction(pointcut)) {
     throw invalid(
       `A pointcut cannot be ${describe(pointcut)}. Use a glob such as 'find*' or ` +
-        "'*Repository.save', a RegExp, a class, a marker, a sync predicate, or an array of these.",
+        "'*Repository.save', a RegExp, a class, a marker, a sync predicate, or an array of these. " +
+        "For a token, write 'Name.*'. In where(), the pointcut comes first.",
     );
   }
   if (isClass(pointcut)) return classMatcher(pointcut);

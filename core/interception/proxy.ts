@@ -133,14 +133,14 @@ class AccessorTraps extends Traps {
     const pipeline = this.#pipeline(key, 'get');
     if (!pipeline) return super.get(shadow, key, receiver);
     const read = (): unknown => Reflect.get(this.target, key, this.actual(receiver));
-    return this.show(key, runThrough(pipeline, this.service, read, undefined, []));
+    return this.show(key, runThrough(pipeline, this.service, read, this.actual(receiver), []));
   }
 
   override set(shadow: object, key: Key, value: unknown, receiver: unknown): boolean {
     const pipeline = this.#pipeline(key, 'set');
     if (!pipeline) return super.set(shadow, key, value, receiver);
     const write = (written: unknown): void => void super.set(shadow, key, written, receiver);
-    runThrough(pipeline, this.service, write, undefined, [value]);
+    runThrough(pipeline, this.service, write, this.actual(receiver), [value]);
     return true;
   }
 

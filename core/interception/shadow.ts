@@ -17,7 +17,10 @@ const INSPECTABLE = {
 };
 
 export function createProxy(original: object, handler: ProxyHandler<object>): object {
-  const proxy = new Proxy(createShadow(original), handler);
+  return standFor(original, new Proxy(createShadow(original), handler));
+}
+
+export function standFor(original: object, proxy: object): object {
   originals.set(proxy, original);
   return proxy;
 }

@@ -95,3 +95,10 @@ for (const [name, samples] of Object.entries(NONSENSE)) {
     t.throws(() => intercept({}, [aspects[name]]), { message: new RegExp(`Write ${name}\\(\\)`) });
   });
 }
+
+test('a before that answers with a foreign thenable is awaited too', async (t) => {
+  const before = () => ({ then: (_resolve, reject) => reject(error) });
+  await t.throwsAsync(intercept({ run: async () => t.fail() }, [advice({ before })]).run(), {
+    is: error,
+  });
+});

@@ -320,3 +320,50 @@ test.serial('memory stays flat over many distinct keys', async (t) => {
   };
   t.true((await heapGrowth(work, 500_000)) < 1e6);
 });
+
+test('subclasses that inherit a static, and an override with its super, have entries of their own', async (t) => {
+  const aspect = cache();
+  const Model = intercept(
+    class {
+      static table() {
+        return this.name;
+      }
+    },
+    [aspect],
+  );
+  t.deepEqual(
+    [class User extends Model {}.table(), class Post extends Model {}.table()],
+    ['User', 'Post'],
+  );
+
+  const layered = intercept({ find: async () => 'inner' }, [
+    aspect,
+    async (call, next) => `outer ${await next(await call)}`,
+    { ...aspect },
+  ]);
+  t.is(await layered.find(), 'outer inner');
+});
+
+test('a call that hangs blocks its key no longer than an entry would last', async (t) => {
+  const service = cached(cache({ ttlMs: 1 }));
+  service.next = () => deferred().promise;
+  void service.answer();
+  await sleep(20);
+  service.next = () => 'recovered';
+  t.is(await service.answer(), 'recovered');
+});
+
+test('a process can invalidate a labelled service that it has never called', async (t) => {
+  const store = new Keyv();
+  const machine = () => {
+    const aspect = cache({ store });
+    return [intercept(new Source('a'), [aspect], { label: 'Users' }), aspect];
+  };
+  const [reader] = machine();
+  for (const what of [[], ['later'], ['later', [1]]]) {
+    const stale = await reader.later(1);
+    const [writer, aspect] = machine();
+    await aspect.invalidate(writer, ...what);
+    t.not(await reader.later(1), stale);
+  }
+});

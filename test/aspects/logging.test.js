@@ -146,7 +146,13 @@ test('secrets are redacted by key, in any spelling, collection or text', (t) => 
     ],
     new Headers({ cookie: S }),
     new URLSearchParams({ token: S }),
-    ['Host', 'a', 'Authorization', S],
+    ['Vary', 'Cookie', 'Set-Cookie', S],
+    { name: 'Authorization', value: S },
+    `user%5Bpassword%5D=${S}`,
+    `<password>${S}</password>`,
+    `https://${S}@example.test/a`,
+    `postgres://user:a/${S}@db/shop`,
+    JSON.stringify({ credentials: { id: S } }, null, 2),
     new URL(`postgres://user:${S}@db/shop?password=${S}&a=1`),
     JSON.stringify({ user: 'a', password: `x" ${S}` }),
     `GET / HTTP/1.1\r\nAuthorization: Basic ${S}\r\n`,
@@ -158,11 +164,8 @@ test('secrets are redacted by key, in any spelling, collection or text', (t) => 
     t.notRegex(text, /hunter2/);
     t.regex(text, /\[redacted\]/);
   }
-  t.deepEqual(snapshotOf({ author: 'a', url: '/?page=2', passenger: 1 }), {
-    author: 'a',
-    url: '/?page=2',
-    passenger: 1,
-  });
+  const harmless = { author: 'a', url: 'http://host:80/@me?page=2', passenger: 1 };
+  t.deepEqual(snapshotOf(harmless), harmless);
 });
 
 test('redact hides argument positions, of every method or of one', async (t) => {
@@ -292,4 +295,22 @@ test('without onError, a failing logger is reported once', async (t) => {
     }`);
   t.is(stdout, '2\n2\n2\n');
   t.is(stderr.match(/heddle logging/g).length, 3);
+});
+
+test('a misspelt method in redact is an error, and a secret accessor is not logged', (t) => {
+  t.throws(() => logged({ redact: [{ logn: [1] }] }), { code: 'INVALID', message: /"logn"/ });
+  const { logger, lines } = winstonLog();
+  const user = intercept(
+    {
+      get password() {
+        return 'hunter2';
+      },
+      set password(_) {},
+    },
+    [logging({ logger, args: true, result: true })],
+    { accessors: true },
+  );
+  user.password = `${user.password}`;
+  t.is(lines.length, 4);
+  t.notRegex(lines.join(), /hunter2/);
 });

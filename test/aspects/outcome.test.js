@@ -155,6 +155,7 @@ test('what following could spoil is handed on untouched, as deferred', (t) => {
     Object.assign(Promise.resolve(), { cancel() {} }),
     Object.assign(talk([]), { total: 2 }),
     new BehaviorSubject(1),
+    Object.assign(new Subject().pipe(map(String)), { cancel() {} }),
     connectable(of(1)),
     Readable.from([]),
     new ReadableStream(),

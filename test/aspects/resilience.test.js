@@ -66,13 +66,18 @@ test('retry makes no second try with a stream among the arguments', async (t) =>
   for (const arg of [
     Readable.from([]),
     { body: new ReadableStream() },
+    new (class {
+      input = { files: [Readable.from([])] };
+    })(),
     [1].values(),
     new Response('a'),
   ]) {
     const attempt = flaky(1);
-    await t.throwsAsync(around(retry({ attempts: 2 }), async () => attempt())(arg), {
+    const { messages, onError } = faults();
+    await t.throwsAsync(around(retry({ attempts: 2, onError }), async () => attempt())(arg), {
       message: 'try 1',
     });
+    t.regex(messages[0], /not retried/);
   }
 });
 

@@ -93,3 +93,26 @@ test('a rule for a method that does not exist is an error, unless it is aimed el
   });
   t.notThrows(() => intercept({ search() {} }, [where(Map, rules('get'))]));
 });
+
+test('an error does not quote the text that was refused', (t) => {
+  const { message, issues } = t.throws(() =>
+    guard(() => {}, { args: [v.pipe(v.string(), v.email())] })('hunter2'),
+  );
+  t.notRegex(message + JSON.stringify(issues), /hunter2/);
+});
+
+test('with accessors on, a rule checks a setter and a getter', (t) => {
+  const rules = validation({ total: { args: [z.number()], returns: z.string() } });
+  const service = intercept(
+    {
+      get total() {
+        return 1;
+      },
+      set total(_) {},
+    },
+    [rules],
+    { accessors: true },
+  );
+  t.throws(() => (service.total = 'one'), { code: 'VALIDATION' });
+  t.throws(() => service.total, { code: 'VALIDATION' });
+});

@@ -189,7 +189,7 @@ test('a mock can be awaited, printed, serialised, bound and disposed without a c
   await container.dispose();
   t.deepEqual(
     [inspect(mailer), JSON.stringify(mailer), `${mailer}`, calls(mailer)],
-    ['{}', '{}', '[object Object]', []],
+    ['Mailer {}', '{}', '[object Object]', []],
   );
 
   stub(resolved, 'send').withArgs('a').returns(true);
@@ -233,4 +233,17 @@ test('assertions pass when they should, and otherwise show the calls that did ha
   ]) {
     t.throws(misuse, { code: 'INVALID' });
   }
+});
+
+test('mocks are told apart as arguments, and what a mock lacks cannot be stubbed', (t) => {
+  const [service, first, second] = [mock(), mock(), mock()];
+  stub(service, 'apply').withArgs(first).returns('first');
+  t.deepEqual(
+    [first, second, {}].map((arg) => service.apply(arg)),
+    ['first', undefined, undefined],
+  );
+  for (const name of ['toString', 'toJSON', 'then']) {
+    t.throws(() => stub(service, name), { code: 'INVALID' });
+  }
+  t.throws(() => stub(service, 'apply', () => 1), { code: 'INVALID' });
 });

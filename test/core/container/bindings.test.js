@@ -195,8 +195,9 @@ test('all leaves out an alias of the one being built', (t) => {
 test('a second token with the name of a bound one is pointed out', (t) => {
   const container = new Container();
   container.bind(Key).toValue(1);
-  for (const method of ['get', 'rebind'])
+  for (const method of ['get', 'rebind']) {
     t.throws(() => container[method](token('Key')), { message: /Another token of that name/ });
+  }
   t.throws(() => new Container({ defaultScope: 'singleton' }), { code: 'INVALID' });
 });
 

@@ -122,8 +122,9 @@ test('services that lead to each other raise no alarm, in either order of regist
         .to(service('Manager', factory(Session, Name)))
         .inSingletonScope(),
   ];
-  for (const order of [modules, modules.toReversed()])
+  for (const order of [modules, modules.toReversed()]) {
     t.deepEqual(problemsOf(new Container().load(...order)), []);
+  }
 });
 
 test('a decorator with a predicate hides no fault that holds either way', (t) => {

@@ -145,8 +145,9 @@ test('a factory that only picks a singleton or a value neither owns nor wraps it
   const container = new Container().intercept(watch);
   container.bind(Key).to(disposable(trace, 'Shared')).named('shared').inSingletonScope();
   container.bind(Key).toValue(new (disposable(trace, 'Value'))()).named('value');
-  for (const name of ['shared', 'value'])
+  for (const name of ['shared', 'value']) {
     container.bind(Picked).toFactory((map) => map.get(name), [keyed(Key)]);
+  }
   const scope = container.createScope();
   for (const picked of scope.getAll(Picked)) picked.run();
   await scope.dispose();

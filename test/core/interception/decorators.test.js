@@ -1,10 +1,10 @@
 import test from 'ava';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { intercepted, marker } from 'heddle';
 import { validation } from 'heddle/aspects';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { folder, node, passThrough, ROOT, tsc } from '../../support/index.js';
+import { evaluate, folder, node, passThrough, ROOT, tsc } from '../../support/index.js';
 
 const SOURCE = join(ROOT, 'test/fixtures/decorators.ts');
 
@@ -87,4 +87,31 @@ test('a rule for a method that a decorated class lacks is an error', (t) => {
   const Valid = decorate({ search: { args: [z.string()] }, parse: { args: [z.string()] } });
   t.throws(() => Valid.parse(1), { code: 'VALIDATION' });
   t.throws(() => new Valid().search(1), { code: 'VALIDATION' });
+});
+
+for (const experimentalDecorators of [false, true]) {
+  test(`static #private members work in a decorated class, experimental ${experimentalDecorators}`, async (t) => {
+    const source = `import { intercepted } from 'heddle';
+      @intercepted((call, next) => next(call) + '!')
+      class Serial { static #last = 0; static next() { return ++this.#last; } own() { return Serial.#last; } }
+      console.log(Serial.next(), new Serial().own());`;
+    const { code } = await transform(source, {
+      loader: 'ts',
+      target: 'node20',
+      tsconfigRaw: { compilerOptions: { experimentalDecorators } },
+    });
+    t.like(await evaluate(code), { stdout: '1! 1!\n', stderr: '' });
+  });
+}
+
+test('a rule for an arrow field does not stop a static call', (t) => {
+  const Form = intercepted(validation({ save: { args: [z.string()] } }))(
+    class {
+      save = () => {};
+      static create() {
+        return new this();
+      }
+    },
+  );
+  t.throws(() => Form.create().save(1), { code: 'VALIDATION' });
 });

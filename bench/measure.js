@@ -37,6 +37,6 @@ function bytes() {
   return (heapUsed() - before) / kept.length;
 }
 
-const retained = work.make && bytes();
 const ns = work.once ? (await time(work.once)) * 1e6 : await nanoseconds();
-console.log(JSON.stringify({ ns, bytes: retained }));
+// This comes last: once instances have been kept, V8 allocates their kind in the old generation.
+console.log(JSON.stringify({ ns, bytes: work.make && bytes() }));

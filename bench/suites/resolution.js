@@ -110,24 +110,28 @@ export const registration = {
 };
 
 // The same graph on twelve classes: ten thousand of those would measure V8's caches instead.
-const grown = (size, use) => async () => {
-  const { Container, token } = await import('heddle');
-  const types = application(10 + CLASS_COUNT).map(({ type }) => type);
-  const keys = times(size, (index) => token(`service${index}`));
-  const register = () => {
-    const container = new Container();
-    keys.forEach((key, index) => {
-      if (index < 10) container.bind(key).to(types[index]).inSingletonScope();
-      else {
-        container
-          .bind(key)
-          .to(types[10 + (index % CLASS_COUNT)], [keys[index % 10], keys[(index + 1) % 10]]);
-      }
-    });
-    return container;
+const grown =
+  (size, use, copies = 1) =>
+  async () => {
+    const { Container, token } = await import('heddle');
+    const types = application(10 + CLASS_COUNT).map(({ type }) => type);
+    const keys = times(size, (index) => token(`service${index}`));
+    const register = () => {
+      const container = new Container();
+      keys.forEach((key, index) => {
+        if (index < 10) container.bind(key).to(types[index]).inSingletonScope();
+        else {
+          container
+            .bind(key)
+            .to(types[10 + (index % CLASS_COUNT)], [keys[index % 10], keys[(index + 1) % 10]]);
+        }
+      });
+      return container;
+    };
+    return (count) =>
+      times(count, () => times(copies, register).every((each) => use(each, keys))).filter(Boolean)
+        .length;
   };
-  return (count) => times(count, () => use(register(), keys)).filter(Boolean).length;
-};
 const resolveAll = (container, keys) => keys.every((key) => container.get(key).size > 0);
 const verify = (container) => container.verify() === undefined;
 
@@ -135,16 +139,21 @@ export const growth = {
   title: 'Registering, then resolving each binding or verifying them all',
   contenders: {
     'resolve 1,000': grown(1000, resolveAll),
+    // One small container dies before it is ever collected. Ten at once hold as much as a large one.
+    'resolve ten of 1,000': grown(1000, resolveAll, 10),
     'resolve 10,000': grown(10_000, resolveAll),
     'resolve 100,000': grown(100_000, resolveAll),
     'verify 1,000': grown(1000, verify),
+    'verify ten of 1,000': grown(1000, verify, 10),
     'verify 10,000': grown(10_000, verify),
     'verify 100,000': grown(100_000, verify),
   },
   ratios: [
     ['resolve 10,000', 'resolve 1,000'],
+    ['resolve 10,000', 'resolve ten of 1,000'],
     ['resolve 100,000', 'resolve 10,000'],
     ['verify 10,000', 'verify 1,000'],
+    ['verify 10,000', 'verify ten of 1,000'],
     ['verify 100,000', 'verify 10,000'],
   ],
 };

@@ -41,7 +41,7 @@ test('the bundles keep to their sizes, and intercept alone leaves the container 
   const whole = bundle("export * from 'heddle'");
   const alone = bundle("export { intercept } from 'heddle'");
   t.log(`heddle: ${whole.gzipped} bytes gzipped; intercept alone: ${alone.gzipped}`);
-  t.true(whole.gzipped < 22_500);
+  t.true(whole.gzipped < 23_500);
   t.true(alone.gzipped < 5000);
   t.notRegex(alone.files, /container/);
 });

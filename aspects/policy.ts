@@ -1,5 +1,5 @@
 import { aspectFactory, type Aspect } from '../core/index.js';
-import { shapeOf } from './outcome/shape.js';
+import { isAwaitable } from './outcome/shape.js';
 import { signalAmong } from './support/arguments.js';
 import { hasMethods, invalid } from './support/options.js';
 import { fullName } from './support/text.js';
@@ -34,8 +34,7 @@ export const policy = /* @__PURE__ */ aspectFactory(function policy(runner: Poli
         let isRefused = false;
         const work = (): unknown => {
           const result = next(call);
-          const shape = shapeOf(result);
-          isRefused = shape !== 'promise' && shape !== 'thenable';
+          isRefused = !isAwaitable(result);
           return result;
         };
         const execution = Promise.resolve(runner.execute(work, signalAmong(call.args)));

@@ -74,8 +74,8 @@ export const retry = /* @__PURE__ */ aspectFactory(function retry(options: Retry
     }
   };
   const watch = (result: unknown, call: Call, next: Next, attempt: number): unknown => {
-    const shape = shapeOf(result);
-    if (shape === 'promise' || (shape === 'thenable' && options.awaitThenables)) {
+    const shape = shapeOf(result, options.awaitThenables);
+    if (shape === 'promise') {
       return Promise.resolve(result).catch(async (error: unknown) => {
         if (!mayRetry(call, error, attempt)) throw error;
         await firstValueFrom(backOff(call, attempt));

@@ -33,8 +33,8 @@ export const timeout = /* @__PURE__ */ aspectFactory(function timeout(
       const late = (): Error =>
         new HeddleError('TIMEOUT', `${fullName(joinPoint)} timed out after ${ms} ms.`);
       const result = next(call);
-      const shape = shapeOf(result);
-      if (shape === 'promise' || (shape === 'thenable' && options.awaitThenables)) {
+      const shape = shapeOf(result, options.awaitThenables);
+      if (shape === 'promise') {
         return race(result, ms, late);
       }
       if (shape === 'observable') {

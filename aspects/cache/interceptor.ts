@@ -66,8 +66,8 @@ export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
   };
 
   const keep = (result: unknown, key: string, locate: () => Address | undefined): unknown => {
-    const shape = shapeOf(result);
-    if (shape === 'promise' || (shape === 'thenable' && parts.awaitThenables)) {
+    const shape = shapeOf(result, parts.awaitThenables);
+    if (shape === 'promise') {
       const address = returnsPromise ? undefined : locate();
       returnsPromise = true;
       return memory.share(key, (isCurrent) => keepWhenSettled(result, key, address, isCurrent));

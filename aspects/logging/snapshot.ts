@@ -1,15 +1,13 @@
 import { unwrap } from '../../core/index.js';
-import { shapeOf } from '../outcome/shape.js';
-import { isOneShot } from '../support/arguments.js';
 import { isObject } from '../support/options.js';
 import { oneLine } from '../support/text.js';
 import { REDACTED, type Secrets } from './secrets.js';
+import { classOf, describePrimitive, summarise } from './summary.js';
 
 /** The one budget for the values in a log entry. `characters` is about their length as JSON. */
 const BUDGET = { depth: 6, breadth: 30, stringLength: 500, stackFrames: 10, characters: 8000 };
 
 const CUT = '[…]';
-const LARGEST_PRINTED_BIGINT = 10n ** 100n;
 
 type Entry = readonly [key: unknown, value: unknown];
 
@@ -76,13 +74,12 @@ export class Snapshot {
     const keys = Object.keys(object);
     // Listing the keys of a huge object takes time, which the budget must bound as well.
     this.#charactersLeft -= keys.length / BUDGET.breadth;
-    if (!(object instanceof Error) && !isTagged(object, 'Error')) {
-      const hasSecretValue = ['name', 'key'].some((field) =>
-        this.#isSecretName(peek(object, field)),
-      );
-      return this.#map(fieldsOf(object, keys), keys.length, hasSecretValue);
-    }
+    if (object instanceof Error || isTagged(object, 'Error')) return this.#error(object, keys);
+    const hasSecretValue = ['name', 'key'].some((field) => this.#isSecretName(peek(object, field)));
+    return this.#map(fieldsOf(object, keys), keys.length, hasSecretValue);
+  }
 
+  #error(object: object, keys: readonly string[]): object {
     const { name, message, stack } = object as Error;
     const frames = typeof stack === 'string' ? stackFrames(stack, message) : [];
     const hidden = ['cause', 'errors'].filter((key) => Object.hasOwn(object, key));
@@ -159,34 +156,6 @@ export class Snapshot {
   }
 }
 
-/** A line for what is not worth opening, or not safe to. */
-function summarise(object: object): string | undefined {
-  if (object instanceof Date) {
-    return Number.isNaN(object.getTime()) ? 'Invalid Date' : object.toISOString();
-  }
-  if (object instanceof RegExp || object instanceof URL || object instanceof String) {
-    return object.toString();
-  }
-  if (ArrayBuffer.isView(object) || object instanceof ArrayBuffer) {
-    return `[${classOf(object)}, ${object.byteLength} bytes]`;
-  }
-  return isOneShot(object) || isFollowable(object) ? `[${classOf(object)}]` : undefined;
-}
-
-function isFollowable(object: object): boolean {
-  return ('then' in object || 'subscribe' in object) && shapeOf(object) !== 'value';
-}
-
-function describePrimitive(value: unknown): string {
-  if (typeof value === 'function') {
-    return `[function ${String(Object.getOwnPropertyDescriptor(value, 'name')?.value || 'anonymous')}]`;
-  }
-  if (typeof value !== 'bigint') return String(value);
-  return value < LARGEST_PRINTED_BIGINT && value > -LARGEST_PRINTED_BIGINT
-    ? `${value}n`
-    : '[huge BigInt]';
-}
-
 function* valuesOf(array: readonly unknown[]): Iterable<unknown> {
   for (let index = 0; index < array.length; index++) yield peek(array, index);
 }
@@ -212,14 +181,4 @@ function stackFrames(stack: string, message: unknown): string[] {
 
 function isTagged(object: object, tag: string): boolean {
   return Object.prototype.toString.call(object) === `[object ${tag}]`;
-}
-
-function classOf(object: object): string {
-  const { constructor } = (Object.getPrototypeOf(object) ?? {}) as {
-    constructor?: { name?: unknown };
-  };
-  const name = constructor?.name;
-  return typeof name === 'string' && name
-    ? name
-    : Object.prototype.toString.call(object).slice(8, -1);
 }

@@ -48,12 +48,12 @@ export function observe<State>(
 }
 
 export function follow<State>(result: unknown, follower: Follower<State>, state: State): unknown {
-  const shape = shapeOf(result);
+  const shape = shapeOf(result, follower.awaitThenables);
   if (shape === 'value') {
     follower.end({ kind: 'returned', value: result }, state, 0);
     return result;
   }
-  if (shape === 'promise' || (shape === 'thenable' && follower.awaitThenables)) {
+  if (shape === 'promise') {
     return followPromise(Promise.resolve(result), follower, state);
   }
   if (shape === 'observable') {

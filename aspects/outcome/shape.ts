@@ -13,19 +13,25 @@ export type Shape =
 const GENERATOR_KEYS: readonly PropertyKey[] = ['next', 'throw', 'return'];
 const OBSERVABLE_KEYS: readonly PropertyKey[] = ['_subscribe', 'source', 'operator'];
 
-export function shapeOf(result: unknown): Shape {
+/** For a caller that awaits thenables, every one of them is a `promise`. */
+export function shapeOf(result: unknown, awaitThenables = false): Shape {
   if (!isObject(result)) return 'value';
   try {
-    return shapeOfObject(result);
+    return shapeOfObject(result, awaitThenables);
   } catch {
     // A revoked Proxy or a throwing getter is the caller's to meet, not the observer's.
     return 'value';
   }
 }
 
-function shapeOfObject(result: object): Shape {
+/** Whether `await` would wait for it. */
+export function isAwaitable(value: unknown): boolean {
+  return shapeOf(value, true) === 'promise';
+}
+
+function shapeOfObject(result: object, awaitThenables: boolean): Shape {
   if (typeof (result as { then?: unknown }).then === 'function') {
-    return isBarePromise(result) ? 'promise' : 'thenable';
+    return awaitThenables || isBarePromise(result) ? 'promise' : 'thenable';
   }
   if ('next' in result) {
     const tag: unknown = Reflect.get(result, Symbol.toStringTag);
@@ -37,12 +43,14 @@ function shapeOfObject(result: object): Shape {
   if ('subscribe' in result && 'lift' in result) {
     return isBareObservable(result) ? 'observable' : 'live';
   }
-  const isStream =
-    Symbol.asyncIterator in result ||
-    ('pipe' in result && 'on' in result) ||
-    'getReader' in result ||
-    'getWriter' in result;
-  return isStream ? 'live' : 'value';
+  return isStream(result) || 'getWriter' in result ? 'live' : 'value';
+}
+
+/** Any Node stream, a web stream that can be read, or another async iterable. */
+export function isStream(value: object): boolean {
+  return (
+    Symbol.asyncIterator in value || ('pipe' in value && 'on' in value) || 'getReader' in value
+  );
 }
 
 function isBarePromise(result: object): boolean {

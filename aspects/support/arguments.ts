@@ -1,3 +1,4 @@
+import { isStream } from '../outcome/shape.js';
 import { isObject } from './options.js';
 
 const SEARCH = { depth: 3, values: 10_000 };
@@ -30,10 +31,5 @@ function fieldsOf(value: unknown): unknown[] {
 export function isOneShot(value: unknown): boolean {
   if (!isObject(value)) return false;
   if ('bodyUsed' in value) return 'body' in value && value.body !== null;
-  return (
-    Symbol.asyncIterator in value ||
-    (Symbol.iterator in value && 'next' in value) ||
-    ('pipe' in value && 'on' in value) ||
-    'getReader' in value
-  );
+  return isStream(value) || (Symbol.iterator in value && 'next' in value);
 }

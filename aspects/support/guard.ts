@@ -1,5 +1,5 @@
 import type { Call, JoinPoint } from '../../core/index.js';
-import { shapeOf } from '../outcome/shape.js';
+import { isAwaitable } from '../outcome/shape.js';
 import { invalid } from './options.js';
 import { fullName } from './text.js';
 
@@ -21,8 +21,7 @@ export function guarded<Verdict>(
     if (joinPoint.isAsync) return Promise.reject(error);
     throw error;
   }
-  const shape = shapeOf(verdict);
-  if (shape !== 'promise' && shape !== 'thenable') return proceed(verdict as Verdict);
+  if (!isAwaitable(verdict)) return proceed(verdict as Verdict);
   const answer = Promise.resolve(verdict);
   return joinPoint.isAsync ? answer.then(proceed) : tooLate(answer, checkName, joinPoint);
 }

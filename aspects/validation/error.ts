@@ -2,7 +2,7 @@ import { HeddleError, type JoinPoint } from '../../core/index.js';
 import { fullName, oneLine } from '../support/text.js';
 import type { SchemaIssue, Verdict } from './schema.js';
 
-/** One thing that a schema refused. It does not carry the value, which may be a secret. */
+/** One thing that a schema refused. Refused text is left out of it, as it may be a secret. */
 export interface ValidationIssue {
   readonly message: string;
   /** The argument's index, or `undefined` for the result. */

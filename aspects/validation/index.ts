@@ -128,9 +128,9 @@ function checkResult(result: unknown, schema: Schema, joinPoint: JoinPoint): unk
     );
   };
 
-  const shape = shapeOf(result);
   // A guard may not let a result pass unseen, so even a foreign thenable is awaited.
-  if (shape === 'promise' || shape === 'thenable') {
+  const shape = shapeOf(result, true);
+  if (shape === 'promise') {
     return Promise.resolve(result).then(async (value) => {
       assertValid(await schema['~standard'].validate(value));
       return value;

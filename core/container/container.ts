@@ -77,7 +77,7 @@ export class Container extends Resolver {
 
   /** Runs each module on this container, in order. */
   load(...modules: Module[]): this {
-    this.#engine.registry.change();
+    this.#openEngine();
     for (const module of modules) assertFunction(module, 'load()');
     for (const module of modules) {
       const result: unknown = module(this);

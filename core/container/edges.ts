@@ -52,6 +52,10 @@ export function planAt({ to }: Edge): Plan | undefined {
   return 'plan' in to ? to.plan : undefined;
 }
 
+export function plansAt(edges: readonly Edge[]): Plan[] {
+  return edges.flatMap((edge) => planAt(edge) ?? []);
+}
+
 /** Whether the far end is built with the consumer, whatever happens. Only such edges make a cycle. */
 export function isEager({ via }: Edge): boolean {
   return via.every((form) => form === 'all');

@@ -35,7 +35,13 @@ export function unknownMethod(
 
 /** The same question comes up for every service, and the answer takes a pass over all of them. */
 function anyMayHave(registry: Registry, placement: Placement, name: string): boolean {
-  const known = registry.remember(placement, () => new Map<string, boolean>());
+  // Weakly, since an aspect that is bound as a transient has a new placement for each service.
+  const answers = registry.remember(
+    anyMayHave,
+    () => new WeakMap<Placement, Map<string, boolean>>(),
+  );
+  const known = answers.get(placement) ?? new Map<string, boolean>();
+  answers.set(placement, known);
   if (!known.has(name)) {
     known.set(
       name,

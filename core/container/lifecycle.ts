@@ -1,6 +1,6 @@
 import type { HeddleError } from '../errors.js';
 import { dependentsFirst } from './disposal-order.js';
-import { edgesOf, planAt } from './edges.js';
+import { edgesOf, plansAt } from './edges.js';
 import { summarise } from './faults.js';
 import type { ScopeState } from './frame.js';
 import { Owner } from './owner.js';
@@ -79,7 +79,7 @@ export class Lifecycle {
     const dependenciesOf = (plan: Plan): Plan[] => {
       const early = plan.recipe?.steps?.filter(({ kind }) => kind !== 'late') ?? [];
       const edges = edgesOf(this.#planner, early, plan, plan.base.args);
-      return [...edges.flatMap((edge) => planAt(edge) ?? []), ...(plan.usedLate ?? [])];
+      return [...plansAt(edges), ...(plan.usedLate ?? [])];
     };
     return owner.close((cleanups) => dependentsFirst(cleanups, dependenciesOf));
   }

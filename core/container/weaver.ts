@@ -7,7 +7,7 @@ import { isInterceptableName, isMethod, isObject, listMethods } from '../interce
 import { weaveProxy } from '../interception/proxy.js';
 import { NONE } from './argument.js';
 import type { AspectSource, Binding } from './binding.js';
-import { edgesOf, planAt } from './edges.js';
+import { edgesOf, plansAt } from './edges.js';
 import { unknownMethod } from './expectations.js';
 import { isKey, keyName } from './key.js';
 import { ROOT, type Plan, type PlannedAspects, type Step } from './plan.js';
@@ -125,7 +125,7 @@ function aspectInfrastructure(planner: Planner): Set<Binding> {
   const plans = new Set(bindings.map((binding) => planner.decorated(binding, ROOT)));
   for (const plan of plans) {
     const edges = edgesOf(planner, planner.recipeOf(plan).dependencies, plan, plan.base.args);
-    for (const next of edges.flatMap((edge) => planAt(edge) ?? [])) plans.add(next);
+    for (const next of plansAt(edges)) plans.add(next);
   }
   return new Set([...plans].map((plan) => plan.binding));
 }

@@ -15,7 +15,8 @@ export interface Call {
   readonly target: object;
   /** The method's `this`: the service, unless the method is detached, borrowed or inherited. */
   readonly receiver: unknown;
-  readonly args: readonly unknown[] /** The same call with other arguments. */;
+  readonly args: readonly unknown[];
+  /** The same call with other arguments. */
   withArgs(...args: unknown[]): Call;
 }
 

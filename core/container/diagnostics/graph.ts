@@ -8,11 +8,10 @@ import type { Need } from '../dependency.js';
 import { edgesOf, Visits, type Edge } from '../edges.js';
 import { labelOf } from '../faults.js';
 import { keyName } from '../key.js';
-import { Pending } from '../pending.js';
 import { ROOT, serviceStep, type Plan, type Step } from '../plan.js';
 import { append } from '../registry.js';
 import type { Weaver } from '../weaver.js';
-import { knownAspects } from './known-aspects.js';
+import { existingService, knownAspects } from './known-aspects.js';
 import { findRoots } from './roots.js';
 
 /** The plans in words, for `explain` and `toMermaid` to lay out. */
@@ -91,8 +90,8 @@ function describeAspects(weaver: Weaver, plan: Plan): string[] {
   const notes = unbuilt.map((key) => `${keyName(key)} picks its methods once it is built`);
 
   const { target, key } = plan.binding;
-  const built = target?.kind === 'value' ? target.value : plan.singleton?.value;
-  const instance = isObject(built) && !(built instanceof Pending) ? built : undefined;
+  const built = existingService(plan);
+  const instance = isObject(built) ? built : undefined;
   const prototype = target?.kind === 'class' ? prototypeOf(target.type) : null;
   if (!instance && !prototype) {
     const names = inOrder(placements).map(({ aspect }) => aspect.name);

@@ -12,15 +12,19 @@ export interface KnownAspects {
   readonly unbuilt: Key[];
 }
 
+/** What can be looked at without building anything: a value, or a finished singleton. */
+export function existingService({ binding: { target }, singleton }: Plan): unknown {
+  const service = target?.kind === 'value' ? target.value : singleton?.value;
+  return service instanceof Pending ? undefined : service;
+}
+
 export function knownAspects(weaver: Weaver, plan: Plan): KnownAspects {
   const unbuilt: Key[] = [];
   const open = (source: AspectSource): Placement[] => {
     if (!isKey(source)) return [source];
     const step = weaver.planner.step(source, plan);
-    const bound = step.kind === 'service' ? step.plan : undefined;
-    const target = bound?.binding.target;
-    const aspect = target?.kind === 'value' ? target.value : bound?.singleton?.value;
-    if (aspect !== undefined && !(aspect instanceof Pending)) return place([aspect]);
+    const aspect = step.kind === 'service' ? existingService(step.plan) : undefined;
+    if (aspect !== undefined) return place([aspect]);
     unbuilt.push(source);
     return [];
   };

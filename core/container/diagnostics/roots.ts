@@ -1,5 +1,5 @@
 import type { Binding } from '../binding.js';
-import { edgesOf, planAt, type Edge } from '../edges.js';
+import { edgesOf, plansAt, type Edge } from '../edges.js';
 import { ROOT, type Plan } from '../plan.js';
 import { holdsAt } from '../registry.js';
 import type { Weaver } from '../weaver.js';
@@ -24,7 +24,7 @@ export function findRoots(weaver: Weaver): Plan[] {
         if (seen.has(plan)) continue;
         seen.add(plan);
         reached.add(plan.binding);
-        for (const next of edgesFrom(plan).flatMap((edge) => planAt(edge) ?? [])) queue.push(next);
+        for (const next of plansAt(edgesFrom(plan))) queue.push(next);
       }
       return true;
     });

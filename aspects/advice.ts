@@ -1,7 +1,7 @@
 import { aspectFactory, type Aspect, type Call, type Interceptor } from '../core/index.js';
 import { observe, type Follower, type Outcome, type ThenableOptions } from './outcome/follow.js';
-import { guarded } from './support/guard.js';
-import { BOOLEAN, checkOptions, FUNCTION, invalid, rule, TEXT } from './support/options.js';
+import { guarded } from './outcome/guard.js';
+import { BOOLEAN, checkOptions, FUNCTION, invalid, rule, TEXT } from './options/rules.js';
 
 export type { Outcome };
 

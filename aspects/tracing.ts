@@ -1,8 +1,9 @@
 import { aspectFactory, type Aspect } from '../core/index.js';
 import { observe, type Follower, type Outcome, type ThenableOptions } from './outcome/follow.js';
-import { contain, reporter, type FaultOptions } from './support/faults.js';
-import { BOOLEAN, checkOptions, FUNCTION, hasMethods, required, rule } from './support/options.js';
-import { fullName } from './support/text.js';
+import { contain, reporter, type FaultOptions } from './reporting/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION, required, rule } from './options/rules.js';
+import { hasMethods } from './values/kinds.js';
+import { fullName } from './reporting/text.js';
 
 /** The part of an OpenTelemetry span that is used. Stated here, so the API need not be installed. */
 interface Span {

@@ -10,6 +10,7 @@ export { marker, type Marker } from './interception/marker.js';
 export { allOf, anyOf, not, type Pointcut } from './interception/pointcut.js';
 export { unwrap } from './interception/proxy.js';
 
+export { watchRequestReads } from './container/ambient.js';
 export { arg, type Argument } from './container/argument.js';
 export { Container, type Module } from './container/container.js';
 export { all, factory, keyed, lazy, named, optional } from './container/dependency.js';

@@ -4,7 +4,11 @@ import { dirname, join } from 'node:path';
 import { folder, node, ROOT, tsc } from './support/index.js';
 import { examplesIn } from './support/markdown.js';
 
-const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const pagesIn = (path) =>
+  readdirSync(join(ROOT, path)).flatMap((name) => (name.endsWith('.md') ? `${path}/${name}` : []));
+const PAGES = ['README.md', ...pagesIn('docs')];
+// Their examples need frameworks and servers, so the integration suite runs them.
+const GUIDES = existsSync(join(ROOT, 'docs/guides')) ? pagesIn('docs/guides') : [];
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 test('the examples in the README and the manual compile, and print what they say', async (t) => {
@@ -32,7 +36,7 @@ test('the examples in the README and the manual compile, and print what they say
 });
 
 test('every link in them leads to a file', (t) => {
-  const targets = PAGES.flatMap((page) =>
+  const targets = [...PAGES, ...GUIDES].flatMap((page) =>
     [...read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)].map(([, link]) =>
       join(ROOT, dirname(page), link),
     ),

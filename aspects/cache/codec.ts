@@ -1,4 +1,4 @@
-import { invalid } from '../support/options.js';
+import { invalid } from '../options/rules.js';
 
 /** JSON in which every array starts with a tag, so that no value can pass for another type. */
 export type Encoded = string | number | boolean | null | readonly Encoded[];

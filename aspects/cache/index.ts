@@ -1,18 +1,17 @@
 import { aspectFactory, unwrap, type Aspect, type Call, type JoinPoint } from '../../core/index.js';
 import type { ThenableOptions } from '../outcome/follow.js';
-import { reporter, type FaultOptions } from '../support/faults.js';
+import { reporter, type FaultOptions } from '../reporting/faults.js';
 import {
   BOOLEAN,
   checkOptions,
   COUNT,
   DEADLINE,
   FUNCTION,
-  hasMethods,
   invalid,
-  isObject,
   rule,
-} from '../support/options.js';
-import { fullName } from '../support/text.js';
+} from '../options/rules.js';
+import { hasMethods, isObject } from '../values/kinds.js';
+import { fullName } from '../reporting/text.js';
 import { encode } from './codec.js';
 import { caching, type Address } from './interceptor.js';
 import { Memory } from './memory.js';

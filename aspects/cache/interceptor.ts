@@ -1,11 +1,11 @@
 import { defer, from, tap, type Observable } from 'rxjs';
 import { unwrap, type Call, type Interceptor, type JoinPoint } from '../../core/index.js';
 import { shapeOf } from '../outcome/shape.js';
-import { isOneShot } from '../support/arguments.js';
-import type { Report } from '../support/faults.js';
-import { isObject } from '../support/options.js';
-import { fullName } from '../support/text.js';
-import { uncovered } from '../support/uncovered.js';
+import { isOneShot } from '../resilience/arguments.js';
+import type { Report } from '../reporting/faults.js';
+import { isObject } from '../values/kinds.js';
+import { fullName } from '../reporting/text.js';
+import { uncovered } from '../reporting/uncovered.js';
 import type { Memory } from './memory.js';
 import type { SharedEntries } from './shared.js';
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Call } from '../../core/index.js';
-import { invalid } from '../support/options.js';
+import { invalid } from '../options/rules.js';
 import { encode, type Encoded } from './codec.js';
 
 /** Gives a cached result in the form that the method gave it. */

@@ -1,4 +1,4 @@
-import { invalid } from '../support/options.js';
+import { invalid } from '../options/rules.js';
 
 /** Names services in the store, where an instance's identity means nothing. */
 export class Namespaces {

@@ -1,7 +1,7 @@
 import { HeddleError } from '../../core/index.js';
-import type { Report } from '../support/faults.js';
-import { invalid } from '../support/options.js';
-import { race } from '../support/race.js';
+import type { Report } from '../reporting/faults.js';
+import { invalid } from '../options/rules.js';
+import { race } from '../resilience/race.js';
 import { decode, encode, type Encoded } from './codec.js';
 
 /** The part of a Keyv store that `cache` uses. */

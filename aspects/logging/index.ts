@@ -15,17 +15,10 @@ import {
   type Outcome,
   type ThenableOptions,
 } from '../outcome/follow.js';
-import { contain, reporter, type FaultOptions } from '../support/faults.js';
-import {
-  BOOLEAN,
-  checkOptions,
-  FUNCTION,
-  hasMethods,
-  isObject,
-  rule,
-  TEXT,
-} from '../support/options.js';
-import { fullName, methodName, oneLine } from '../support/text.js';
+import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION, rule, TEXT } from '../options/rules.js';
+import { hasMethods, isObject } from '../values/kinds.js';
+import { fullName, methodName, oneLine } from '../reporting/text.js';
 import type { LogEntry } from './entry.js';
 import { Secrets } from './secrets.js';
 import { sinkFor, type Logger } from './sink.js';

@@ -1,4 +1,5 @@
-import { hasMethods, invalid } from '../support/options.js';
+import { invalid } from '../options/rules.js';
+import { hasMethods } from '../values/kinds.js';
 import { toLine, type LogEntry } from './entry.js';
 
 /** A winston logger, a pino logger, `console`, or any object with `log(entry)`. */

@@ -1,6 +1,6 @@
 import { unwrap } from '../../core/index.js';
-import { isObject } from '../support/options.js';
-import { oneLine } from '../support/text.js';
+import { isObject } from '../values/kinds.js';
+import { oneLine } from '../reporting/text.js';
 import { REDACTED, type Secrets } from './secrets.js';
 import { classOf, describePrimitive, summarise } from './summary.js';
 

@@ -1,5 +1,5 @@
 import { shapeOf } from '../outcome/shape.js';
-import { isOneShot } from '../support/arguments.js';
+import { isOneShot } from '../resilience/arguments.js';
 
 const LARGEST_PRINTED_BIGINT = 10n ** 100n;
 

@@ -1,4 +1,4 @@
-import { isObject } from '../support/options.js';
+import { isObject } from '../values/kinds.js';
 
 /** A `thenable` or a `live` object could be set off or spoilt by following it. */
 export type Shape =

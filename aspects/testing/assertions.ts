@@ -1,6 +1,6 @@
 import { AssertionError } from 'node:assert';
 import { isDeepStrictEqual } from 'node:util';
-import { COUNT, invalid } from '../support/options.js';
+import { COUNT, invalid } from '../options/rules.js';
 import { formatCall } from './format.js';
 import type { ArgsOf, CallRecord, MethodName } from './record.js';
 import { recordsOf } from './spy.js';

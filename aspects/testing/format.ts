@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { oneLine } from '../support/text.js';
+import { oneLine } from '../reporting/text.js';
 
 export function formatValue(value: unknown, depth = 6): string {
   if (value instanceof Error) return oneLine(`${value.name}: ${value.message}`);

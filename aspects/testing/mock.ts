@@ -1,5 +1,5 @@
 import { HeddleError, intercept } from '../../core/index.js';
-import { BOOLEAN, checkOptions, TEXT } from '../support/options.js';
+import { BOOLEAN, checkOptions, TEXT } from '../options/rules.js';
 import { formatCall } from './format.js';
 import { newState, register } from './spy-state.js';
 import { RECORD_OPTIONS, spying, type RecordOptions } from './spy.js';

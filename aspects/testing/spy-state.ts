@@ -1,5 +1,6 @@
 import { unwrap } from '../../core/index.js';
-import { invalid, isObject } from '../support/options.js';
+import { invalid } from '../options/rules.js';
+import { isObject } from '../values/kinds.js';
 import { CallLog } from './call-log.js';
 import { StubTable } from './stub-table.js';
 

@@ -1,7 +1,7 @@
 import { intercept, type Aspect, type InterceptOptions } from '../../core/index.js';
 import { observe, type Follower, type ThenableOptions } from '../outcome/follow.js';
-import { BOOLEAN, checkOptions, rule, TEXT } from '../support/options.js';
-import { methodName } from '../support/text.js';
+import { BOOLEAN, checkOptions, rule, TEXT } from '../options/rules.js';
+import { methodName } from '../reporting/text.js';
 import { deepCopy } from './copy.js';
 import {
   type ArgsOf,

@@ -1,5 +1,5 @@
 import type { Call } from '../../core/index.js';
-import { invalid } from '../support/options.js';
+import { invalid } from '../options/rules.js';
 import type { ArgsOf, MethodName, ResultOf } from './record.js';
 import { stateOf } from './spy-state.js';
 import type { StubEntry } from './stub-table.js';

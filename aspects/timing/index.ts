@@ -1,8 +1,8 @@
 import { aspectFactory, type Aspect } from '../../core/index.js';
 import { observe, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
-import { contain, reporter, type FaultOptions } from '../support/faults.js';
-import { BOOLEAN, checkOptions, FUNCTION } from '../support/options.js';
-import { methodName } from '../support/text.js';
+import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
+import { methodName } from '../reporting/text.js';
 import { Histogram } from './histogram.js';
 import { toTable, type MethodStats } from './table.js';
 

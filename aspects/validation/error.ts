@@ -1,5 +1,5 @@
 import { HeddleError, type JoinPoint } from '../../core/index.js';
-import { fullName, oneLine } from '../support/text.js';
+import { fullName, oneLine } from '../reporting/text.js';
 import type { SchemaIssue, Verdict } from './schema.js';
 
 /** One thing that a schema refused. Refused text is left out of it, as it may be a secret. */

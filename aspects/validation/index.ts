@@ -8,8 +8,9 @@ import {
 } from '../../core/index.js';
 import { follow, type Follower } from '../outcome/follow.js';
 import { shapeOf } from '../outcome/shape.js';
-import { guarded, tooLate } from '../support/guard.js';
-import { checkOptions, invalid, isObject, rule } from '../support/options.js';
+import { guarded, tooLate } from '../outcome/guard.js';
+import { checkOptions, invalid, rule } from '../options/rules.js';
+import { isObject } from '../values/kinds.js';
 import { issuesOf, ValidationError } from './error.js';
 import { isSchema, type Schema, type Verdict } from './schema.js';
 

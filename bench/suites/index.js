@@ -1,19 +1,10 @@
 // A suite has contenders and ratios. A contender sets itself up and gives `work(count)`, which
 // must give `count` back from its results. A ratio is [ours, theirs, at most]; a name stands for
 // the fastest contender that is called `name` or `name: variant`.
+export * from './cache.js';
 export * from './calls.js';
+export * from './declarative.js';
+export * from './observers.js';
 export * from './resolution.js';
 export * from './spies.js';
-
-const importOf = (specifier) => () => ({ once: () => import(specifier) });
-
-export const startup = {
-  title: 'Importing the package',
-  contenders: Object.fromEntries(
-    ['heddle', 'heddle/aspects', 'heddle/testing', 'inversify', 'awilix'].map((name) => [
-      name,
-      importOf(name),
-    ]),
-  ),
-  ratios: [['heddle', 'inversify']],
-};
+export * from './startup.js';

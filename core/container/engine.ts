@@ -190,6 +190,7 @@ export class Engine {
   }
 
   #scopeFor(plan: Plan, parent: Frame): ScopeState {
+    if (!parent.scope) platform.ambient?.noteRead(this, plan.binding.key.name);
     const { scope, singleton } =
       parent.scope || parent.singleton ? parent : (platform.ambient?.read(this) ?? parent);
     if (singleton) throw captive(singleton, { plan, parent });

@@ -39,6 +39,7 @@ export function makeLate(engine: Engine, late: LateStep, consumer: Frame): unkno
       };
     case 'current':
       return () => {
+        platform.ambient?.noteRead(engine, keyName(keyOf(need)));
         const scope = platform.ambient?.read(engine)?.scope ?? holder.scope;
         if (!scope) throw noScope(keyOf(need), holder);
         return resolve(planner.behind(late), {

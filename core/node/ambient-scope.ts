@@ -9,7 +9,12 @@ import { describe, HeddleError, invalid } from '../errors.js';
 /** One store serves all containers: on Node 20 each AsyncLocalStorage slows every promise. */
 const running = new AsyncLocalStorage<ReadonlyMap<object, Surroundings>>();
 
+const WATCHERS = {};
+const watchers = () => (running.getStore()?.get(WATCHERS) ?? []) as ((keyName: string) => void)[];
+
 const ambient: Ambient = {
+  noteRead: (_, keyName) => watchers().forEach((onRead) => onRead(keyName)),
+  watch: (onRead, work) => ambient.run(WATCHERS, [...watchers(), onRead] as never, work),
   read: (engine) => running.getStore()?.get(engine),
   run: (engine, surroundings, work) =>
     running.run(new Map(running.getStore()).set(engine, surroundings), work),

@@ -1,29 +1,8 @@
 import test from 'ava';
 import assert from 'node:assert/strict';
-import { fork, spawn } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { findProgram } from './support.js';
-
-async function startRedis(t) {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-
-  const server = spawn(
-    findProgram('redis-server'),
-    ['--port', port, '--bind', '127.0.0.1', '--save', ''],
-    { cwd: tmpdir() },
-  );
-  t.teardown(() => server.kill('SIGKILL'));
-  await new Promise((resolve, reject) => {
-    server.stdout.on('data', (text) => /Ready to accept/.test(text) && resolve());
-    server.once('exit', () => reject(new Error('Redis did not start')));
-  });
-  return { server, url: `redis://127.0.0.1:${port}` };
-}
+import { startRedis } from './support.js';
 
 function startMachine(t, url) {
   const child = fork(new URL('fixtures/cached-process.js', import.meta.url), [url], {

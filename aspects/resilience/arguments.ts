@@ -1,5 +1,5 @@
 import { isStream } from '../outcome/shape.js';
-import { isObject } from './options.js';
+import { isObject } from '../values/kinds.js';
 
 const SEARCH = { depth: 3, values: 10_000 };
 

@@ -1,4 +1,5 @@
 import { HeddleError } from '../../core/index.js';
+import { isObject } from '../values/kinds.js';
 
 /** What an option must be, and how to say so. */
 export interface Rule {
@@ -58,14 +59,6 @@ export function checkOptions(taker: string, options: unknown, rules: Record<stri
 
 export function invalid(message: string): HeddleError {
   return new HeddleError('INVALID', message);
-}
-
-export function isObject(value: unknown): value is object {
-  return typeof value === 'function' || (typeof value === 'object' && value !== null);
-}
-
-export function hasMethods(value: unknown, ...names: string[]): boolean {
-  return isObject(value) && names.every((name) => typeof Reflect.get(value, name) === 'function');
 }
 
 function describe(value: unknown): string {

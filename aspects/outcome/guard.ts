@@ -1,7 +1,7 @@
 import type { Call, JoinPoint } from '../../core/index.js';
-import { isAwaitable } from '../outcome/shape.js';
-import { invalid } from './options.js';
-import { fullName } from './text.js';
+import { isAwaitable } from './shape.js';
+import { invalid } from '../options/rules.js';
+import { fullName } from '../reporting/text.js';
 
 /**
  * Runs a check, then the call. It fails closed: an `async` method rejects rather than throws, and

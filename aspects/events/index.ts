@@ -1,16 +1,16 @@
 import type { Observable } from 'rxjs';
-import { aspectFactory, type Aspect } from '../core/index.js';
+import { aspectFactory, type Aspect } from '../../core/index.js';
 import {
   observe,
   unobserved,
   type Follower,
   type Outcome,
   type ThenableOptions,
-} from './outcome/follow.js';
-import { broadcast } from './support/broadcast.js';
-import { reporter, type FaultOptions } from './support/faults.js';
-import { BOOLEAN, checkOptions, FUNCTION } from './support/options.js';
-import { methodName } from './support/text.js';
+} from '../outcome/follow.js';
+import { broadcast } from './broadcast.js';
+import { reporter, type FaultOptions } from '../reporting/faults.js';
+import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
+import { methodName } from '../reporting/text.js';
 
 interface CallFacts {
   /** Pairs a start with its end. */

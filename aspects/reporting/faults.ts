@@ -1,3 +1,5 @@
+import { isPromise } from '../values/kinds.js';
+
 /** For aspects whose own faults must not fail the call. */
 export interface FaultOptions {
   /** Receives every such fault. Without it, the first of each kind goes to `console.error`. */
@@ -25,7 +27,7 @@ export function reporter(aspectName: string, { onError }: FaultOptions): Report 
 export function contain(report: Report, what: string, callback: () => unknown): void {
   try {
     const result = callback();
-    if (result instanceof Promise) result.catch((error: unknown) => report(what, error));
+    if (isPromise(result)) result.catch((error: unknown) => report(what, error));
   } catch (error) {
     report(what, error);
   }

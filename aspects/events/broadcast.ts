@@ -6,7 +6,7 @@ import {
   type Operator,
   type Subscription,
 } from 'rxjs';
-import { contain, type Report } from './faults.js';
+import { contain, type Report } from '../reporting/faults.js';
 
 const LISTENER_FAILED = 'A subscriber failed. The call went on.';
 

@@ -1,8 +1,9 @@
-import { aspectFactory, type Aspect } from '../core/index.js';
-import { isAwaitable } from './outcome/shape.js';
-import { signalAmong } from './support/arguments.js';
-import { hasMethods, invalid } from './support/options.js';
-import { fullName } from './support/text.js';
+import { aspectFactory, type Aspect } from '../../core/index.js';
+import { isAwaitable } from '../outcome/shape.js';
+import { signalAmong } from './arguments.js';
+import { invalid } from '../options/rules.js';
+import { hasMethods } from '../values/kinds.js';
+import { fullName } from '../reporting/text.js';
 
 /** Anything that runs a function under its own rules, such as a cockatiel policy. */
 export interface Policy {

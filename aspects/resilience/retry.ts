@@ -1,9 +1,9 @@
 import { firstValueFrom, retry as resubscribe, Observable, throwError } from 'rxjs';
-import { aspectFactory, type Aspect, type Call, type Next } from '../core/index.js';
-import type { ThenableOptions } from './outcome/follow.js';
-import { shapeOf } from './outcome/shape.js';
-import { hasOneShot, signalAmong } from './support/arguments.js';
-import { contain, reporter, type FaultOptions } from './support/faults.js';
+import { aspectFactory, type Aspect, type Call, type Next } from '../../core/index.js';
+import type { ThenableOptions } from '../outcome/follow.js';
+import { shapeOf } from '../outcome/shape.js';
+import { hasOneShot, signalAmong } from './arguments.js';
+import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
 import {
   BOOLEAN,
   checkOptions,
@@ -13,9 +13,9 @@ import {
   invalid,
   LONGEST_TIMER_MS,
   required,
-} from './support/options.js';
-import { fullName } from './support/text.js';
-import { uncovered } from './support/uncovered.js';
+} from '../options/rules.js';
+import { fullName } from '../reporting/text.js';
+import { uncovered } from '../reporting/uncovered.js';
 
 /** What `retry` takes. */
 export interface RetryOptions extends ThenableOptions, FaultOptions {

@@ -1,13 +1,13 @@
 import { mergeMap, takeUntil, throwError, timer, type Observable } from 'rxjs';
-import { aspectFactory, HeddleError, type Aspect } from '../core/index.js';
-import type { ThenableOptions } from './outcome/follow.js';
-import { relay } from './outcome/relay.js';
-import { shapeOf } from './outcome/shape.js';
-import { contain, reporter, type FaultOptions } from './support/faults.js';
-import { BOOLEAN, checkOptions, DEADLINE, FUNCTION, required } from './support/options.js';
-import { race } from './support/race.js';
-import { fullName } from './support/text.js';
-import { uncovered } from './support/uncovered.js';
+import { aspectFactory, HeddleError, type Aspect } from '../../core/index.js';
+import type { ThenableOptions } from '../outcome/follow.js';
+import { relay } from '../outcome/relay.js';
+import { shapeOf } from '../outcome/shape.js';
+import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
+import { BOOLEAN, checkOptions, DEADLINE, FUNCTION, required } from '../options/rules.js';
+import { race } from './race.js';
+import { fullName } from '../reporting/text.js';
+import { uncovered } from '../reporting/uncovered.js';
 
 /** What `timeout` takes. */
 export interface TimeoutOptions extends ThenableOptions, FaultOptions {

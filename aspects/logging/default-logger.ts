@@ -1,12 +1,14 @@
-import winston from 'winston';
+import loadWinston from '#logger';
 import { toLine, type LogEntry } from './entry.js';
 import type { Logger } from './sink.js';
 
-/** winston, printing readable lines at the level that was asked for. */
-export function defaultLogger(level: string): Logger {
+/** winston, printing readable lines at these levels. Where winston cannot run, `console`. */
+export function defaultLogger(...levels: [string, ...string[]]): Logger {
+  const winston = loadWinston();
+  if (!winston) return console;
   return winston.createLogger({
-    levels: { [level]: 0 },
-    level,
+    levels: Object.fromEntries(levels.map((level) => [level, 0])),
+    level: levels[0],
     format: winston.format.printf((entry) => toLine(entry as unknown as LogEntry)),
     transports: [new winston.transports.Console()],
   });

@@ -1,0 +1,133 @@
+// Builds dist/ for the entry points in package.json.
+//
+// `tsc` alone gives a package that `import` can load, with one file for each source file: use that
+// for mutation tests. This adds CommonJS, and joins the files into a few, which load much faster.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { posix, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { rollup } from 'rollup';
+
+/** Which chunk a source file joins. The first match wins, and with no name it stays with its entry point. */
+const CHUNKS = [
+  [/^(core|aspects)\/index\.js$/],
+  [/^core\/node\/|^aspects\/(libraries|nest|testing|transactions)\//],
+  // On its own, so that a bundle of `intercept` can drop the whole file.
+  [/^core\/container\//, 'container'],
+  [/^core\//, 'interception'],
+  [/^aspects\//, 'aspects'],
+];
+const BROWSER_LOADERS = ['logger', 'observables'].map(
+  (name) => `./dist/aspects/libraries/${name}.browser.js`,
+);
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+const entryPoints = Object.values(exports).filter((conditions) => conditions.require);
+
+compile();
+entryPoints.forEach(writeTypes);
+
+const modules = await readModules();
+await writeCommonJs(modules);
+// Coverage is counted for each source file.
+if (!process.env.NODE_V8_COVERAGE) await joinEsModules(modules);
+
+function compile() {
+  rmSync('dist', { recursive: true, force: true });
+  const tsc = ['node_modules/typescript/bin/tsc', '--declarationDir', 'dist/types'];
+  if (spawnSync(process.execPath, tsc, { stdio: 'inherit' }).status !== 0) process.exit(1);
+  // Either format can import CommonJS declarations.
+  write('dist/types/package.json', '{ "type": "commonjs" }\n');
+}
+
+/** With declarations of its own, each format would have a `Container` that the other refuses. */
+function writeTypes({ default: esm, require: cjs }) {
+  for (const file of [esm, cjs]) {
+    const types = posix.relative(posix.dirname(file), `dist/types/${sourceOf(esm)}`);
+    write(file.replace(/\.(c?)js$/, '.d.$1ts'), `export * from '${types}';\n`);
+  }
+}
+
+function readModules() {
+  return rollup({
+    input: [...entryPoints.map((conditions) => conditions.default), ...BROWSER_LOADERS],
+    external: (id, importer, isResolved) =>
+      !isResolved && !id.startsWith('.') && id !== '#default-logger',
+    treeshake: { moduleSideEffects: false },
+    preserveEntrySignatures: 'strict',
+    onwarn(warning) {
+      if (warning.code !== 'EMPTY_BUNDLE') console.warn(warning.message);
+    },
+    plugins: [
+      {
+        name: 'name each source file',
+        resolveId: (id) =>
+          id === '#default-logger'
+            ? `${process.cwd()}/dist/aspects/logging/default-logger.js`
+            : null,
+        transform: (code, file) => `// ${sourceOf(file).replace(/js$/, 'ts')}\n${code}`,
+      },
+    ],
+  });
+}
+
+function writeCommonJs(modules) {
+  const entryFile = (source) =>
+    entryPoints.find((conditions) => sourceOf(conditions.default) === source)?.require;
+  return modules.write({
+    ...outputSettings(),
+    format: 'cjs',
+    entryFileNames: ({ facadeModuleId }) => {
+      const source = sourceOf(facadeModuleId);
+      return sourceOf(entryFile(source) ?? `dist/${source.replace(/js$/, 'cjs')}`);
+    },
+    chunkFileNames: 'cjs/chunks/[name].cjs',
+    externalLiveBindings: false,
+    plugins: [{ name: 'require scripts', renderDynamicImport: requireInstead }],
+  });
+}
+
+/** Jest has no `import()` by default, so `loadModules` gets each file URL through `require`. */
+function requireInstead({ moduleId }) {
+  if (!sourceOf(moduleId).startsWith('core/node/')) return null;
+  return {
+    left:
+      '(async (url) => { const loaded = require(require("node:url").fileURLToPath(url)); ' +
+      'return { ...loaded, default: loaded }; })(',
+    right: ')',
+  };
+}
+
+async function joinEsModules(modules) {
+  for (const folder of ['dist/core', 'dist/aspects']) {
+    const scripts = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'));
+    for (const name of scripts) rmSync(`${folder}/${name}`);
+  }
+  await modules.write({
+    ...outputSettings(),
+    entryFileNames: ({ facadeModuleId }) => sourceOf(facadeModuleId),
+    chunkFileNames: 'chunks/[name].js',
+  });
+}
+
+function outputSettings() {
+  return {
+    dir: 'dist',
+    generatedCode: { preset: 'es2015', symbols: false },
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+    onlyExplicitManualChunks: true,
+    manualChunks: (file) => CHUNKS.find(([pattern]) => pattern.test(sourceOf(file)))?.[1],
+  };
+}
+
+/** `core/index.js`, for that file in dist/. */
+function sourceOf(file) {
+  return relative('dist', file).replaceAll(sep, '/');
+}
+
+function write(file, text) {
+  mkdirSync(posix.dirname(file), { recursive: true });
+  writeFileSync(file, text);
+}

@@ -1,47 +1,64 @@
-import { token, type Container } from 'heddle';
-import { createReadStream } from 'node:fs';
-import { counted } from '../bytes.js';
-import { cutOff, FALLBACK, Processor, type Finding } from '../contracts.js';
+import type { Container } from 'heddle';
+import { counted, withFile, type ReadAt } from '../bytes.js';
+import { FALLBACK, Processor, type Finding } from '../contracts.js';
+import { LEGACY, type Encoding } from '../text/decoders.js';
+import { readsLikeWriting } from '../text/plausible.js';
+import { survey, type Survey } from '../text/survey.js';
 
-const Encoding = token<string>('Encoding');
-
-/** Control characters other than those that text files use: tabs, line ends, bells and escapes. */
-// oxlint-disable-next-line no-control-regex
-const BINARY = /[\x00-\x06\x0e-\x19\x1c-\x1f]/;
+/** Each encoding and its byte-order mark. The one that is hardest to fit by chance comes first. */
+const MARKS = new Map<Encoding, string>([
+  ['UTF-8', '\xef\xbb\xbf'],
+  ['UTF-32LE', '\xff\xfe\0\0'],
+  ['UTF-32BE', '\0\0\xfe\xff'],
+  ['UTF-16LE', '\xff\xfe'],
+  ['UTF-16BE', '\xfe\xff'],
+]);
 
 class TextProcessor implements Processor {
-  static inject = [Encoding] as const;
-
-  constructor(private readonly encoding: string) {}
-
-  async process(path: string): Promise<Finding | undefined> {
-    const decoder = new TextDecoder(this.encoding, { fatal: true });
-    const decode = (chunk?: Buffer): string | undefined => {
-      try {
-        return decoder.decode(chunk, { stream: chunk !== undefined });
-      } catch {
-        return undefined;
-      }
-    };
-
-    let lineEnds = 0;
-    let last = '\n';
-    for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
-      const text = decode(chunk);
-      if (text === undefined || BINARY.test(text)) return undefined;
-      const continuesLineEnd = last === '\r' && text.startsWith('\n');
-      lineEnds += (text.match(/\r\n?|\n/g)?.length ?? 0) - Number(continuesLineEnd);
-      last = text.at(-1) ?? last;
-    }
-    const type = `${this.encoding} text`;
-    if (decode() === undefined) throw cutOff(type);
-    return { type, fact: counted(lineEnds + Number(!'\r\n'.includes(last)), 'line') };
+  process(path: string): Promise<Finding | undefined> {
+    return withFile(path, async (readAt) => (await readByMark(readAt)) ?? (await guess(readAt)));
   }
 }
 
-export default (container: Container): void => {
-  const encodings = { [FALLBACK]: 'UTF-8', fffe: 'UTF-16LE', feff: 'UTF-16BE' };
-  for (const [key, encoding] of Object.entries(encodings)) {
-    container.bind(Processor).to(TextProcessor).named(key).withArgument(Encoding, encoding);
+async function readByMark(readAt: ReadAt): Promise<Finding | undefined> {
+  const head = (await readAt(0, 4)).toString('latin1');
+  const [encoding, mark] = [...MARKS].find(([, each]) => head.startsWith(each)) ?? [];
+  if (!encoding || !mark) return undefined;
+  const found = await survey(readAt, encoding, mark.length);
+  // A binary file may start like a mark.
+  if (!found || (strays(found) > 0 && !readsLikeWriting(found.opening, encoding))) return undefined;
+  return { type: `${encoding} text`, fact: `${counted(found.lines, 'line')}${withStrays(found)}` };
+}
+
+/** Only flawless UTF-8 proves itself. Any other encoding is named as a guess. */
+async function guess(readAt: ReadAt): Promise<Finding | undefined> {
+  for (const encoding of [...MARKS.keys(), LEGACY] as const) {
+    const found = await survey(readAt, encoding, 0);
+    if (!found) continue;
+    const lines = counted(found.lines, 'line');
+    if (encoding === 'UTF-8' && strays(found) === 0) return { type: 'UTF-8 text', fact: lines };
+    if (readsLikeWriting(found.opening, encoding)) {
+      return { type: 'text', fact: `${lines} (${describeGuess(encoding, found)})` };
+    }
   }
+  return undefined;
+}
+
+function describeGuess(encoding: Encoding, found: Survey): string {
+  const mayBeCodePage = encoding === 'UTF-8' && found.undecodable > found.beyondAscii;
+  return encoding === LEGACY || mayBeCodePage
+    ? 'not UTF-8: perhaps a legacy code page, or stray bytes'
+    : `probably ${encoding}${withStrays(found)}`;
+}
+
+function strays({ controls, undecodable }: Survey): number {
+  return controls + undecodable;
+}
+
+function withStrays(found: Survey): string {
+  return strays(found) > 0 ? `, with ${counted(strays(found), 'stray character')}` : '';
+}
+
+export default (container: Container): void => {
+  container.bind(Processor).to(TextProcessor).named(FALLBACK);
 };

@@ -1,12 +1,6 @@
 import type { Observable } from 'rxjs';
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import {
-  observe,
-  unobserved,
-  type Follower,
-  type Outcome,
-  type ThenableOptions,
-} from '../outcome/follow.js';
+import { observer, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
 import { broadcast } from './broadcast.js';
 import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
@@ -20,6 +14,8 @@ interface CallFacts {
   readonly args: readonly unknown[];
 }
 
+type Started = [facts: CallFacts, startedAt: number];
+
 /** The start or the end of one call. */
 export type CallEvent =
   | (CallFacts & { readonly phase: 'start' })
@@ -30,7 +26,14 @@ export interface EventsAspect extends Aspect {
   readonly calls$: Observable<CallEvent>;
 }
 
-/** Publishes the start and end of each call. While nobody subscribes it does nothing. */
+/**
+ * Publishes the start and end of each call. While nobody subscribes it does nothing.
+ *
+ * @example
+ * const watch = events();
+ * watch.calls$.subscribe((event) => console.log(event.phase, event.method));
+ * const shop = intercept(new Shop(), [watch]);
+ */
 export const events = /* @__PURE__ */ aspectFactory(function events(
   options: ThenableOptions & FaultOptions = {},
 ): EventsAspect {
@@ -45,7 +48,8 @@ export const events = /* @__PURE__ */ aspectFactory(function events(
     subject.next(event);
     isPublishing = wasPublishing;
   };
-  const follower: Follower<[CallFacts, number]> = {
+  const follower: Follower<Started> = {
+    isObserver: true,
     awaitThenables: options.awaitThenables,
     end(outcome, [facts, startedAt], idleMs) {
       publish({
@@ -62,12 +66,12 @@ export const events = /* @__PURE__ */ aspectFactory(function events(
     calls$,
     weave(joinPoint) {
       const method = methodName(joinPoint);
-      return (call, next) => {
-        if (!subject.observed || isPublishing) return unobserved(next(call), options);
+      return observer(follower, (call): Started | undefined => {
+        if (!subject.observed || isPublishing) return undefined;
         const facts = { id: ++callCount, service: joinPoint.service, method, args: [...call.args] };
         publish({ phase: 'start', ...facts });
-        return observe(call, next, follower, [facts, performance.now()]);
-      };
+        return [facts, performance.now()];
+      });
     },
   };
 });

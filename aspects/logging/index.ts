@@ -132,7 +132,8 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
       });
       return observe(call, next, follower, [id, performance.now()]);
     };
-    return (call, next) => (isEnabled() ? logged(call, next) : unobserved(next(call), options));
+    return (call, next) =>
+      isEnabled() ? logged(call, next) : unobserved(next(call), options, call);
   }
   // A misspelt method in `redact` would put its secret in the log.
   const expects = redact.flatMap((item) => (typeof item === 'object' ? Object.keys(item) : []));

@@ -13,15 +13,30 @@ export function guarded<Verdict>(
   check: (call: Call) => Verdict | Promise<Verdict>,
   proceed: (verdict: Verdict) => unknown,
 ): unknown {
-  const { joinPoint } = call;
   let verdict: Verdict | Promise<Verdict>;
   try {
     verdict = check(call);
   } catch (error) {
-    if (joinPoint.isAsync) return Promise.reject(error);
-    throw error;
+    return refuse(call, error);
   }
-  if (!isAwaitable(verdict)) return proceed(verdict as Verdict);
+  return isAwaitable(verdict)
+    ? awaitVerdict(call, checkName, verdict, proceed)
+    : proceed(verdict as Verdict);
+}
+
+/** The part of `guarded` for a check that threw. */
+export function refuse({ joinPoint }: Call, error: unknown): Promise<never> {
+  if (joinPoint.isAsync) return Promise.reject(error);
+  throw error;
+}
+
+/** The part of `guarded` for a check that answers later. */
+export function awaitVerdict<Verdict>(
+  { joinPoint }: Call,
+  checkName: string,
+  verdict: Verdict | Promise<Verdict>,
+  proceed: (verdict: Verdict) => unknown,
+): Promise<unknown> {
   const answer = Promise.resolve(verdict);
   return joinPoint.isAsync ? answer.then(proceed) : tooLate(answer, checkName, joinPoint);
 }

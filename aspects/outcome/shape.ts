@@ -1,14 +1,14 @@
-import { isObject } from '../values/kinds.js';
+import { unwrap, type Call } from '../../core/index.js';
+import { isObject, isPromise } from '../values/kinds.js';
 
-/** A `thenable` or a `live` object could be set off or spoilt by following it. */
-export type Shape =
-  | 'value'
-  | 'promise'
-  | 'generator'
-  | 'async generator'
-  | 'observable'
-  | 'thenable'
-  | 'live';
+/** A result that gives its values one by one. */
+export type SequenceShape = 'generator' | 'async generator' | 'observable';
+
+/**
+ * A `promise` is a native one of any realm, with no extra members. A `thenable` could be set off by
+ * awaiting it, and a `live` object (a stream, a Subject) spoilt by wrapping it.
+ */
+export type Shape = 'value' | 'promise' | 'thenable' | 'live' | SequenceShape;
 
 const GENERATOR_KEYS: readonly PropertyKey[] = ['next', 'throw', 'return'];
 const OBSERVABLE_KEYS: readonly PropertyKey[] = ['_subscribe', 'source', 'operator'];
@@ -29,10 +29,36 @@ export function isAwaitable(value: unknown): boolean {
   return shapeOf(value, true) === 'promise';
 }
 
+/** Whether a fluent method gave its own service. That is not to be awaited, even if it has `then`. */
+export function isService(result: unknown, { target, receiver }: Call): boolean {
+  return isObject(result) && (result === receiver || unwrap(result) === target);
+}
+
+/** `shapeOf` for the result of a call, to which the service itself is a plain value. */
+export function shapeOfResult(result: unknown, call: Call, awaitThenables = false): Shape {
+  const shape = shapeOf(result, awaitThenables);
+  return shape !== 'value' && isService(result, call) ? 'value' : shape;
+}
+
+/** Quicker than `shapeOf`, for the value of a promise. */
+export function sequenceShapeOf(value: unknown): SequenceShape | undefined {
+  if (!isObject(value)) return undefined;
+  try {
+    const shape = shapeOfSequence(value);
+    return shape === 'live' ? undefined : shape;
+  } catch {
+    return undefined;
+  }
+}
+
 function shapeOfObject(result: object, awaitThenables: boolean): Shape {
   if (typeof (result as { then?: unknown }).then === 'function') {
     return awaitThenables || isBarePromise(result) ? 'promise' : 'thenable';
   }
+  return shapeOfSequence(result) ?? (isStream(result) || 'getWriter' in result ? 'live' : 'value');
+}
+
+function shapeOfSequence(result: object): SequenceShape | 'live' | undefined {
   if ('next' in result) {
     const tag: unknown = Reflect.get(result, Symbol.toStringTag);
     if (tag === 'Generator' || tag === 'AsyncGenerator') {
@@ -43,7 +69,7 @@ function shapeOfObject(result: object, awaitThenables: boolean): Shape {
   if ('subscribe' in result && 'lift' in result) {
     return isBareObservable(result) ? 'observable' : 'live';
   }
-  return isStream(result) || 'getWriter' in result ? 'live' : 'value';
+  return undefined;
 }
 
 /** Any Node stream, a web stream that can be read, or another async iterable. */
@@ -53,13 +79,23 @@ export function isStream(value: object): boolean {
   );
 }
 
+/** Whether its class is the `Promise` of some realm, and not a subclass. */
+export function isBasePromise(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object;
+  if (prototype === Promise.prototype) return true;
+  // The prototype of a subclass inherits from that of `Promise`, and so passes for a promise too.
+  return isPromise(value) && !isPromise(prototype);
+}
+
 function isBarePromise(result: object): boolean {
-  if (Object.getPrototypeOf(result) !== Promise.prototype) return false;
+  if (!isBasePromise(result)) return false;
   const keys = Reflect.ownKeys(result);
   if (keys.length === 0) return true;
-  // Node's async hooks put their own keys on every promise.
-  const fresh = Promise.resolve();
-  return keys.every((key) => Object.hasOwn(fresh, key));
+  // Node's async hooks put their own keys on every promise, and zone.js puts its keys on some.
+  const fresh = (result.constructor as PromiseConstructor).resolve();
+  return keys.every(
+    (key) => Object.hasOwn(fresh, key) || String(key).startsWith('__zone_symbol__'),
+  );
 }
 
 function isBareObservable(result: object): boolean {

@@ -1,5 +1,5 @@
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import { observe, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
+import { observer, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
 import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
 import { methodName } from '../reporting/text.js';
@@ -35,9 +35,17 @@ interface Tally {
   readonly method: string;
   readonly durations: Histogram;
   errors: number;
+  deferred: number;
 }
 
-/** Times each call to its real end, and keeps percentiles per method in bounded memory. */
+/**
+ * Times each call to its real end, and keeps percentiles per method in bounded memory.
+ *
+ * @example
+ * const timer = timing();
+ * await intercept(new Shop(), [timer]).search('lamp');
+ * console.log(timer.report());
+ */
 export const timing = /* @__PURE__ */ aspectFactory(function timing(
   options: TimingOptions = {},
 ): TimingAspect {
@@ -54,12 +62,20 @@ export const timing = /* @__PURE__ */ aspectFactory(function timing(
 
   const tallyOf = (service: string, method: string): Tally => {
     const key = JSON.stringify([service, method]);
-    const tally = tallies.get(key) ?? { service, method, durations: new Histogram(), errors: 0 };
+    const tally = tallies.get(key) ?? {
+      service,
+      method,
+      durations: new Histogram(),
+      errors: 0,
+      deferred: 0,
+    };
     tallies.set(key, tally);
     return tally;
   };
   const record = (tally: Tally, { kind }: Outcome, durationMs: number): void => {
-    tally.durations.add(durationMs);
+    // The time until a result is handed on says nothing of how long its work takes.
+    if (kind === 'deferred') tally.deferred++;
+    else tally.durations.add(durationMs);
     if (kind === 'threw') tally.errors++;
     if (!onTiming || isNotifying) return;
     const { service, method } = tally;
@@ -78,6 +94,7 @@ export const timing = /* @__PURE__ */ aspectFactory(function timing(
     weave(joinPoint) {
       let tally: Tally | undefined;
       const follower: Follower<number> = {
+        isObserver: true,
         awaitThenables,
         end(outcome, startedAt, idleMs) {
           const durationMs = performance.now() - startedAt - idleMs;
@@ -88,17 +105,18 @@ export const timing = /* @__PURE__ */ aspectFactory(function timing(
           );
         },
       };
-      return (call, next) => observe(call, next, follower, performance.now());
+      return observer(follower, () => performance.now());
     },
   };
 });
 
-function toStats({ service, method, durations, errors }: Tally): MethodStats {
+function toStats({ service, method, durations, errors, deferred }: Tally): MethodStats {
   return {
     service,
     method,
     count: durations.count,
     errors,
+    deferred,
     meanMs: durations.mean,
     p50Ms: durations.percentile(50),
     p95Ms: durations.percentile(95),

@@ -4,8 +4,11 @@ import { oneLine } from '../reporting/text.js';
 export interface MethodStats {
   readonly service: string;
   readonly method: string;
+  /** The calls that were timed, failed ones too. With none, every duration is 0. */
   readonly count: number;
   readonly errors: number;
+  /** The calls whose end is not known. They are in no other figure. */
+  readonly deferred: number;
   readonly meanMs: number;
   readonly p50Ms: number;
   readonly p95Ms: number;
@@ -15,19 +18,23 @@ export interface MethodStats {
 
 const HEADINGS = ['method', 'count', 'errors', 'mean ms', 'p50 ms', 'p95 ms', 'p99 ms', 'max ms'];
 
-/** The method with the most time in all comes first. */
+/** The method with the most time in all comes first. `deferred` is shown when there are any. */
 export function toTable(stats: readonly MethodStats[]): string {
   if (stats.length === 0) return 'No calls were timed.';
   const rows = stats
     .toSorted((a, b) => b.count * b.meanMs - a.count * a.meanMs)
-    .map(({ service, method, count, errors, meanMs, p50Ms, p95Ms, p99Ms, maxMs }) => [
+    .map(({ service, method, count, errors, deferred, meanMs, p50Ms, p95Ms, p99Ms, maxMs }) => [
       oneLine(`${service}.${method}`),
       String(count),
       String(errors),
-      ...[meanMs, p50Ms, p95Ms, p99Ms, maxMs].map((ms) => ms.toFixed(3)),
+      ...[meanMs, p50Ms, p95Ms, p99Ms, maxMs].map((ms) => (count > 0 ? ms.toFixed(3) : '-')),
+      String(deferred),
     ]);
-  const table = [HEADINGS, ...rows];
-  const widths = HEADINGS.map((_, column) =>
+  const headings = stats.some(({ deferred }) => deferred > 0)
+    ? [...HEADINGS, 'deferred']
+    : HEADINGS;
+  const table = [headings, ...rows.map((row) => row.slice(0, headings.length))];
+  const widths = headings.map((_, column) =>
     table.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
   );
   const pad = (cell: string, column: number): string =>

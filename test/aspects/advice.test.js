@@ -1,7 +1,10 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import * as aspects from 'heddle/aspects';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { lastValueFrom, of, throwError } from 'rxjs';
 import { z } from 'zod';
+import { evaluate } from '../support/index.js';
 
 const { advice } = aspects;
 const error = new Error('refused');
@@ -101,4 +104,94 @@ test('a before that answers with a foreign thenable is awaited too', async (t) =
   await t.throwsAsync(intercept({ run: async () => t.fail() }, [advice({ before })]).run(), {
     is: error,
   });
+});
+
+test('with awaitHooks, a promise waits for each hook in turn', async (t) => {
+  const trace = [];
+  const slow = (name) => async () => {
+    trace.push(`${name} began`);
+    await nextTurn();
+    trace.push(`${name} ended`);
+  };
+  const hooks = {
+    afterReturning: slow('commit'),
+    afterThrowing: slow('rollback'),
+    after: slow('release'),
+    awaitHooks: true,
+    followThenables: true,
+  };
+  const service = intercept(
+    {
+      pass: async () => 1,
+      fail: () => Promise.reject(error),
+      query: () => ({ then: (resolve) => resolve(2) }),
+      async *rows() {},
+    },
+    [advice(hooks)],
+  );
+  const steps = (name) => [`${name} began`, `${name} ended`, 'release began', 'release ended'];
+  t.is(await service.pass(), 1);
+  t.deepEqual(trace.splice(0), steps('commit'));
+  await t.throwsAsync(service.fail(), { is: error });
+  t.deepEqual(trace.splice(0), steps('rollback'));
+  t.is(await service.query(), 2);
+  t.deepEqual(trace.splice(0), steps('commit'));
+  t.true((await service.rows().next()).done);
+  t.deepEqual(trace.splice(0), steps('commit'));
+});
+
+test('with awaitHooks, a promise fails with its hook, and after still runs', async (t) => {
+  const kinds = [];
+  const hooks = {
+    afterReturning: async () => refuse(),
+    afterThrowing: () => t.fail(),
+    after: (_call, { kind }) => kinds.push(kind),
+    awaitHooks: true,
+  };
+  await t.throwsAsync(intercept({ async run() {} }, [advice(hooks)]).run(), { is: error });
+  t.deepEqual(kinds, ['returned']);
+});
+
+test('without awaitHooks, a promise does not wait for a hook', async (t) => {
+  const after = () => new Promise(() => {});
+  t.is(await intercept({ run: async () => 1 }, [advice({ after })]).run(), 1);
+});
+
+test('a hook that nothing can wait for, or that fails with no caller, is reported', async (t) => {
+  const { stdout, stderr, code } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { advice } from 'heddle/aspects';
+    const late = advice({ name: 'late', after: async () => { throw 'no commit'; }, awaitHooks: true });
+    const sync = intercept({ run: () => 1 }, [late], { label: 'Sync' });
+    console.log(sync.run() + sync.run());
+    const unused = advice({ name: 'unused', after() { throw 'no caller'; }, followThenables: true });
+    intercept({ query: () => ({ then() {} }) }, [unused]).query();`);
+  t.deepEqual([stdout, code], ['2\n', 0]);
+  t.regex(
+    stderr,
+    /^heddle late: A hook is async, but Sync\.run .*\nheddle late: .* no commit\nheddle unused: .* no caller\n$/,
+  );
+});
+
+test("with followThenables, a hook's error takes the place of a thenable's or an Observable's result", async (t) => {
+  const service = intercept(
+    {
+      query: () => ({ then: (resolve) => resolve(1) }),
+      watch: () => of(1),
+      broken: () => throwError(() => 'replaced'),
+    },
+    [advice({ after: refuse, followThenables: true })],
+  );
+  await t.throwsAsync(async () => await service.query(), { is: error });
+  await t.throwsAsync(lastValueFrom(service.watch()), { is: error });
+  await t.throwsAsync(lastValueFrom(service.broken()), { is: error });
+});
+
+test('without followThenables, the generator that a promise gives is its value', async (t) => {
+  const generator = (function* () {})();
+  const values = [];
+  const afterReturning = (_call, value) => values.push(value);
+  const service = intercept({ run: async () => generator }, [advice({ afterReturning })]);
+  t.is(await service.run(), generator);
+  t.is(values[0], generator);
 });

@@ -1,6 +1,7 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import { timing } from 'heddle/aspects';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Subject } from 'rxjs';
 import { heapGrowth } from '../support/index.js';
 import { faults } from '../support/logs.js';
@@ -96,4 +97,28 @@ test.serial('memory stays flat over ten million calls', async (t) => {
   };
   t.true((await heapGrowth(work, 10_000_000)) < 1e6);
   t.true(timer.stats()[0].count > 10_000_000);
+});
+
+test.serial('deferred calls have a column of their own, and are in no other figure', async (t) => {
+  const clock = stopClock(t);
+  const timings = [];
+  const timer = timing({ onTiming: ({ durationMs }) => timings.push(durationMs) });
+  const query = () => ((clock.now += 1), { then: (resolve) => resolve((clock.now += 160)) });
+  const db = intercept({ used: query, unused: query }, [timer], { label: 'Db' });
+  await db.used();
+  t.notRegex(timer.report(), /deferred/);
+  for (const method of ['used', 'unused']) {
+    db[method]();
+    clock.now += 999;
+    await nextTurn();
+  }
+  t.like(timer.stats(), [
+    { count: 1, deferred: 1, meanMs: 161, p50Ms: 161 },
+    { count: 0, deferred: 1, meanMs: 0, p99Ms: 0, maxMs: 0 },
+  ]);
+  t.deepEqual(timings, [161, 1, 1]);
+  t.regex(
+    timer.report(),
+    /max ms +deferred\nDb\.used +1 +0( +161\.000){5} +1\nDb\.unused +0 +0( +-){5} +1$/,
+  );
 });

@@ -1,0 +1,329 @@
+import test from 'ava';
+import { intercept } from 'heddle';
+import { advice, events, timing } from 'heddle/aspects';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { runInNewContext } from 'node:vm';
+import { lastValueFrom, Observable, of, Subject, take } from 'rxjs';
+import { evaluate, thrownBy } from '../support/index.js';
+
+const error = new Error('failed');
+const succeed = () => nextTurn().then(() => nextTurn('rows'));
+const fail = () => succeed().then(() => Promise.reject(error));
+const RETURNED = { kind: 'returned', value: 'rows' };
+const THREW = { kind: 'threw', error };
+
+/** Calls the method behind two observers, which must agree, and gives the outcomes so far. */
+function observed(run, options) {
+  const watch = events(options);
+  const outcomes = [];
+  watch.calls$.subscribe(({ outcome }) => outcome && outcomes.push(outcome));
+  const kinds = [];
+  const timer = timing({ ...options, onTiming: ({ outcome }) => kinds.push(outcome) });
+  return { result: intercept({ run }, [timer, watch]).run(), outcomes, kinds };
+}
+
+/** As mongoose's and drizzle's: each `then` runs it. */
+class Query {
+  #work;
+  constructor(work) {
+    this.#work = work;
+  }
+  where() {
+    return this;
+  }
+  copy() {
+    return new Query(this.#work);
+  }
+  describe() {
+    return 'a query';
+  }
+  async exec() {
+    return this.#work();
+  }
+  then(onValue, onError) {
+    return this.exec().then(onValue, onError);
+  }
+  catch(onError) {
+    return this.exec().then(null, onError);
+  }
+  finally(onEnd) {
+    return this.exec().finally(onEnd);
+  }
+}
+
+const KINDS = {
+  'a query builder': (work) => new Query(work),
+  // As Prisma's: `catch` and `finally` go round everything that can be seen.
+  'an object of closures': (work) => ({
+    then: (onValue, onError) => work().then(onValue, onError),
+    catch: (onError) => work().catch(onError),
+    finally: (onEnd) => work().finally(onEnd),
+    exec: work,
+  }),
+  'a subclass of Promise': (work) =>
+    new (class extends Promise {
+      static [Symbol.species] = Promise;
+      exec() {
+        return this.then();
+      }
+    })((resolve) => resolve(work())),
+  'a native promise with helpers': (work) => {
+    const promise = work();
+    return Object.assign(promise, { exec: async () => await promise });
+  },
+};
+const USES = {
+  await: async (thenable) => await thenable,
+  'then with one handler': (thenable) => thenable.then((value) => value),
+  'then with no handler': (thenable) => thenable.then(),
+  catch: (thenable) => thenable.catch((cause) => Promise.reject(cause)),
+  finally: (thenable) => thenable.finally(() => {}),
+  'a helper': (thenable) => thenable.exec(),
+  'Promise.all': (thenable) => Promise.all([thenable]).then(([value]) => value),
+};
+
+for (const [kind, make] of Object.entries(KINDS)) {
+  test(`${kind} runs once and ends once, however the caller uses it`, async (t) => {
+    for (const [how, use] of Object.entries(USES)) {
+      for (const [work, outcome] of [
+        [succeed, RETURNED],
+        [fail, THREW],
+      ]) {
+        let runs = 0;
+        const thenable = make(() => (runs++, work()));
+        const { result, outcomes, kinds } = observed(() => thenable);
+        t.is(result, thenable);
+        t.is(await use(result).catch((cause) => cause), outcome.value ?? error, how);
+        t.deepEqual([outcomes, kinds], [[outcome], [outcome.kind]], how);
+        await nextTurn();
+        t.deepEqual([runs, outcomes.length], [1, 1], how);
+      }
+    }
+  });
+
+  test(`${kind} whose failure the caller catches has still failed`, async (t) => {
+    const { result, outcomes, kinds } = observed(() => make(fail));
+    t.is(await result.catch(() => 'fallback'), 'fallback');
+    t.deepEqual([outcomes, kinds], [[THREW], ['threw']]);
+  });
+
+  test(`${kind} that nobody asks for by the next turn is deferred, and left as it was`, async (t) => {
+    const thenable = make(succeed);
+    const anatomy = () => [
+      Object.getPrototypeOf(thenable),
+      ...Object.getOwnPropertyNames(thenable).map((name) => thenable[name]),
+    ];
+    const [before, keys] = [anatomy(), Object.keys(thenable)];
+    const { outcomes } = observed(() => thenable);
+    t.deepEqual([Object.keys(thenable), outcomes], [keys, []]);
+    t.is(thenable.constructor.name, before[0].constructor.name);
+    await nextTurn();
+    t.true(anatomy().every((part, index) => part === before[index]));
+    t.is(await thenable, 'rows');
+    t.deepEqual(outcomes, [{ kind: 'deferred', value: thenable }]);
+  });
+}
+
+test('a builder is not run early, and is followed through its chain and its copies', async (t) => {
+  let runs = 0;
+  const { result, outcomes } = observed(() => new Query(() => (runs++, fail())));
+  t.true(result instanceof Query);
+  t.is(result.where(), result);
+  t.is(result.describe(), 'a query');
+  const copy = result.copy().where();
+  await null;
+  t.is(runs, 0);
+  await t.throwsAsync(async () => await copy, { is: error });
+  t.deepEqual([runs, outcomes], [1, [THREW]]);
+});
+
+test('the first use decides, and a second one works as it does unwrapped', async (t) => {
+  const works = [succeed, fail];
+  const { result, outcomes } = observed(() => new Query(() => works.shift()()));
+  const [first, second] = await Promise.allSettled([result, result]);
+  t.deepEqual([first.value, second.reason, outcomes], ['rows', error, [RETURNED]]);
+});
+
+test('two calls that give one thenable both end with it', async (t) => {
+  const query = new Query(succeed);
+  const calls = [observed(() => query), observed(() => query)];
+  await query;
+  t.deepEqual([calls[0].outcomes, calls[1].outcomes], [[RETURNED], [RETURNED]]);
+});
+
+test('a class or a model that a thenable holds keeps its identity', (t) => {
+  const held = { Type: class {}, model: Object.assign(() => {}, { table: 'users' }), _own() {} };
+  const { result } = observed(() => Object.assign(new Query(succeed), held));
+  for (const [name, value] of Object.entries(held)) t.is(result[name], value);
+});
+
+test('a method that is patched, on the class or the object, stays patched', async (t) => {
+  class Patched extends Query {}
+  await observed(() => new Patched(succeed)).result;
+  Patched.prototype.describe = () => 'patched';
+  const { result } = observed(() => Object.assign(new Patched(succeed), { own() {} }));
+  t.is(result.describe(), 'patched');
+  const own = (result.own = () => {});
+  await result;
+  t.is(result.own, own);
+});
+
+test('a thenable that cannot be hooked is deferred at once, and works', async (t) => {
+  const then = (resolve) => resolve('rows');
+  const refuse = () => {
+    throw error;
+  };
+  for (const thenable of [
+    Object.freeze({ then }),
+    Object.freeze(new Query(succeed)),
+    Object.freeze(Object.assign(Promise.resolve('rows'), { cancel() {} })),
+    new Proxy({ then }, { defineProperty: refuse }),
+    new Proxy({}, { get: (_, key) => (key === 'then' ? then : undefined) }),
+  ]) {
+    const { result, kinds } = observed(() => thenable);
+    t.deepEqual(kinds, ['deferred']);
+    t.is(await result, 'rows');
+    t.deepEqual(kinds, ['deferred']);
+  }
+});
+
+test('a then that throws or calls back twice does so for the caller, and ends once', (t) => {
+  const throwing = observed(() => ({
+    then() {
+      throw error;
+    },
+  }));
+  t.throws(() => throwing.result.then(t.fail, t.fail), { is: error });
+  t.deepEqual(throwing.outcomes, [THREW]);
+
+  const received = [];
+  const note = (...values) => received.push(values);
+  const twice = observed(() => ({
+    then: (resolve, reject) => (resolve('rows', 'more'), resolve(2), reject(error), 'given'),
+  }));
+  t.is(twice.result.then(note, note), 'given');
+  t.deepEqual([received, twice.outcomes], [[['rows', 'more'], [2], [error]], [RETURNED]]);
+});
+
+test("an error of the caller's own handler is not the call's", async (t) => {
+  const refuse = () => JSON.parse('{');
+  const now = observed(() => ({ then: (resolve) => resolve('rows') }));
+  t.true(thrownBy(() => now.result.then(refuse)).error instanceof SyntaxError);
+  const later = observed(() => new Query(succeed));
+  await t.throwsAsync(later.result.finally(refuse), { instanceOf: SyntaxError });
+  t.deepEqual([now.outcomes, later.outcomes], [[RETURNED], [RETURNED]]);
+});
+
+test('a failure with no handler and no chain to go down throws nowhere', async (t) => {
+  for (const schedule of [(work) => work(), (work) => void setImmediate(work)]) {
+    const { result, outcomes } = observed(() => ({
+      then: (_, reject) => schedule(() => reject?.(error)),
+    }));
+    result.then(t.fail);
+    await nextTurn();
+    t.deepEqual(outcomes, [THREW]);
+  }
+});
+
+test('a thenable that calls back with a promise or a thenable ends with that', async (t) => {
+  for (const inner of [fail, () => new Query(fail)]) {
+    const { result, outcomes } = observed(() => ({ then: (resolve) => resolve(inner()) }));
+    await t.throwsAsync(async () => await result, { is: error });
+    t.deepEqual(outcomes, [THREW]);
+  }
+});
+
+test('a fluent method of a thenable service gives the service, and has returned', (t) => {
+  for (const mode of ['proxy', 'inPlace']) {
+    for (const awaitThenables of [true, false]) {
+      const timer = timing({ awaitThenables });
+      const aspects = [timer, events({ awaitThenables }), advice({ after() {}, awaitThenables })];
+      const query = intercept(new Query(t.fail), aspects, { mode });
+      t.is(query.where(), query);
+      t.like(timer.stats(), [{ count: 1, deferred: 0 }]);
+    }
+  }
+});
+
+test('a generator or an Observable that a promise gives is followed to its own end', async (t) => {
+  function* rows() {
+    yield 1;
+    throw error;
+  }
+  for (const run of [async () => rows(), () => new Query(rows)]) {
+    const { result, outcomes } = observed(run);
+    const generator = await result;
+    t.deepEqual(outcomes, []);
+    t.throws(() => [...generator], { is: error });
+    t.deepEqual(outcomes, [THREW]);
+  }
+  const { result, kinds } = observed(async () => of(1));
+  const source = await result;
+  t.deepEqual(kinds, []);
+  t.is(await lastValueFrom(source), 1);
+  t.deepEqual(kinds, ['returned']);
+
+  const subject = new Subject();
+  const live = observed(async () => subject);
+  t.is(await live.result, subject);
+  t.deepEqual(live.kinds, ['returned']);
+});
+
+test('take stops a followed Observable that emits without a pause', (t) => {
+  let emitted = 0;
+  const { result, kinds } = observed(
+    () =>
+      new Observable((subscriber) => {
+        while (!subscriber.closed && emitted < 100) subscriber.next(emitted++);
+      }),
+  );
+  result.pipe(take(2)).subscribe();
+  t.deepEqual([emitted, kinds], [2, ['cancelled']]);
+});
+
+test('a promise of another realm is a promise, and its subclass a thenable', async (t) => {
+  const { result, outcomes } = observed(() => runInNewContext('Promise.resolve("rows")'));
+  await nextTurn();
+  t.deepEqual(outcomes, [RETURNED]);
+  t.is(await result, 'rows');
+  const subclass = runInNewContext('(class extends Promise {}).resolve(1)');
+  t.is(observed(() => subclass).result, subclass);
+});
+
+test('an observer invents no unhandled rejection, and hides none of an async method', async (t) => {
+  const { stdout } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { advice, timing } from 'heddle/aspects';
+    process.on('unhandledRejection', (reason) => console.log(reason));
+    const handled = () => { const promise = Promise.reject('handled'); promise.catch(() => {}); return promise; };
+    const service = intercept({
+      handled,
+      async ignored() { throw 'of an async method'; },
+      extras: () => Object.assign(Promise.reject('of a promise with extras'), { cancel() {} }),
+      query: (reason) => ({ then: (...handlers) => Promise.reject(reason).then(...handlers), handled, async exec() { throw reason; } }),
+    }, [timing(), advice({ after() {}, followThenables: true }), timing()]);
+    service.handled();
+    service.ignored();
+    service.extras();
+    service.query().handled();
+    service.query('of a chain').then(() => {});
+    service.query('of an async helper').exec();`);
+  t.deepEqual(stdout.trim().split('\n').sort(), [
+    'of a chain',
+    'of a promise with extras',
+    'of an async helper',
+    'of an async method',
+  ]);
+});
+
+test('without setImmediate, as in a browser, an unused thenable is still deferred', async (t) => {
+  const { stdout } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { timing } from 'heddle/aspects';
+    delete globalThis.setImmediate;
+    const onTiming = ({ outcome }) => console.log(outcome);
+    const service = intercept({ query: () => ({ then: (resolve) => resolve() }) }, [timing({ onTiming })]);
+    service.query();
+    await service.query();`);
+  t.is(stdout, 'returned\ndeferred\n');
+});

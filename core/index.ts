@@ -1,14 +1,17 @@
 export { HeddleError, type ErrorCode } from './errors.js';
 
-export { aspectFactory, where, type Aspect } from './interception/aspect.js';
+export { aspectFactory, type Aspect } from './interception/aspects/aspect.js';
+export { onlyIf, where } from './interception/aspects/groups.js';
 export type { Call, Interceptor, JoinPoint, Next } from './interception/call.js';
-export type { Decorator } from './interception/decorator-site.js';
+export { intercepted } from './interception/decorators/intercepted.js';
+export type { Decorator } from './interception/decorators/site.js';
 export { restore } from './interception/in-place.js';
-export { intercept, isIntercepted, type InterceptOptions } from './interception/intercept.js';
-export { intercepted } from './interception/intercepted.js';
-export { marker, type Marker } from './interception/marker.js';
-export { allOf, anyOf, not, type Pointcut } from './interception/pointcut.js';
-export { unwrap } from './interception/proxy.js';
+export { intercept, isIntercepted } from './interception/intercept.js';
+export type { InterceptOptions } from './interception/options.js';
+export { annotation, type Annotation } from './interception/pointcuts/annotation.js';
+export { marker, type Marker } from './interception/pointcuts/marker.js';
+export { allOf, anyOf, not, type Pointcut } from './interception/pointcuts/pointcut.js';
+export { unwrap } from './interception/reflection/originals.js';
 
 export { watchRequestReads } from './container/ambient.js';
 export { arg, type Argument } from './container/argument.js';

@@ -1,8 +1,5 @@
+import { place, type Placement, subjectFor, Loom, isObject } from '../interception/index.js';
 import { invalid } from '../errors.js';
-import { place, type Placement } from '../interception/aspect.js';
-import { subjectFor } from '../interception/join-point.js';
-import { Loom } from '../interception/loom.js';
-import { isObject } from '../interception/members.js';
 import type { AspectSource, Binding } from './binding.js';
 import { isKey, keyName, type Key } from './key.js';
 import { Pending } from './pending.js';

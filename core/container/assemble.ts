@@ -1,5 +1,5 @@
+import { type Method } from '../interception/index.js';
 import { HeddleError } from '../errors.js';
-import type { Method } from '../interception/call.js';
 import type { Target } from './binding.js';
 import { buildFailed, fault, needsAsync } from './faults.js';
 import type { Frame } from './frame.js';

@@ -1,7 +1,5 @@
+import { place, type Method, isAsyncFunction, isClass, isObject } from '../interception/index.js';
 import { invalid } from '../errors.js';
-import { place } from '../interception/aspect.js';
-import type { Method } from '../interception/call.js';
-import { isAsyncFunction, isClass, isObject } from '../interception/members.js';
 import { arg, merge } from './argument.js';
 import type { AspectSource, Binding, Hook, Lifetime, Target } from './binding.js';
 import {

@@ -1,5 +1,4 @@
-import type { Placement } from '../interception/aspect.js';
-import type { Method } from '../interception/call.js';
+import { type Placement, type Method } from '../interception/index.js';
 import { NONE, type Arguments } from './argument.js';
 import type { Condition } from './condition.js';
 import type { Need } from './dependency.js';

@@ -1,5 +1,5 @@
+import { lineage } from '../interception/index.js';
 import { describe, invalid } from '../errors.js';
-import { lineage } from '../interception/members.js';
 import { assertFunction } from './dependency.js';
 import { assertName, explained, keyName, type AbstractClass } from './key.js';
 import type { Site } from './plan.js';

@@ -1,14 +1,16 @@
-import type { HeddleError } from '../errors.js';
-import type { Placement } from '../interception/aspect.js';
-import { instancesOf, type Subject } from '../interception/join-point.js';
-import { missingMethod, selectsAny } from '../interception/loom.js';
 import {
+  type Placement,
+  instancesOf,
+  type Subject,
+  missingMethod,
+  selectsAny,
   classMayHaveMethod,
   hasMethod,
   isObject,
   listMethods,
   prototypeOf,
-} from '../interception/members.js';
+} from '../interception/index.js';
+import type { HeddleError } from '../errors.js';
 import type { Binding } from './binding.js';
 import { keyName } from './key.js';
 import type { Registry } from './registry.js';

@@ -1,11 +1,7 @@
 import { describe, invalid, nameOf } from '../errors.js';
 
-declare const GIVES: unique symbol;
-
-/** Carries a type for the compiler. It does not exist at run time. */
-export interface Gives<T> {
-  readonly [GIVES]: () => T;
-}
+import type { Gives } from '../interception/index.js';
+export type { Gives };
 
 /** A key for a type that has no class, such as an interface. It goes by identity, not by name. */
 export interface Token<T> extends Gives<T> {

@@ -1,5 +1,5 @@
+import { lineage } from '../interception/index.js';
 import { describe } from '../errors.js';
-import { lineage } from '../interception/members.js';
 import { NONE } from './argument.js';
 import type { Binding } from './binding.js';
 import { isNeed, keyOf, type Need } from './dependency.js';

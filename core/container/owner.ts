@@ -1,6 +1,5 @@
+import { type Method, isObject } from '../interception/index.js';
 import { HeddleError } from '../errors.js';
-import type { Method } from '../interception/call.js';
-import { isObject } from '../interception/members.js';
 import { reasonOf } from './faults.js';
 import { keyName } from './key.js';
 import type { Plan } from './plan.js';

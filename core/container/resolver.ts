@@ -1,7 +1,7 @@
+import { isObject } from '../interception/index.js';
 /// <reference lib="es2022" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
 import { describe, invalid } from '../errors.js';
-import { isObject } from '../interception/members.js';
 import { assertArguments, type Argument, type Arguments } from './argument.js';
 
 import { Binding } from './binding.js';

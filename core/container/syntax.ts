@@ -1,5 +1,4 @@
-import type { Aspect } from '../interception/aspect.js';
-import type { Interceptor } from '../interception/call.js';
+import { type Aspect, type Interceptor } from '../interception/index.js';
 import type { Dependency, DependencyForm, Resolved, ResolvedAll } from './dependency.js';
 import type { AbstractClass, Class, Key } from './key.js';
 

@@ -1,10 +1,16 @@
-import { place, type Placement } from '../interception/aspect.js';
-import { weaveInPlace } from '../interception/in-place.js';
-import { assertInterceptable } from '../interception/intercept.js';
-import { subjectFor } from '../interception/join-point.js';
-import { Loom } from '../interception/loom.js';
-import { isInterceptableName, isMethod, isObject, listMethods } from '../interception/members.js';
-import { weaveProxy } from '../interception/proxy.js';
+import {
+  place,
+  type Placement,
+  weaveInPlace,
+  assertInterceptable,
+  subjectFor,
+  Loom,
+  isInterceptableName,
+  isMethod,
+  isObject,
+  listMethods,
+  weaveProxy,
+} from '../interception/index.js';
 import { NONE } from './argument.js';
 import type { AspectSource, Binding } from './binding.js';
 import { edgesOf, plansAt } from './edges.js';
@@ -85,8 +91,8 @@ export class Weaver {
       if (aspects.own.length === 0 || listMethods(instance).size > 0) return instance;
     }
     const { wovenInPlace, target } = plan.binding;
-    const service = wovenInPlace ? instance : weaveProxy(instance, loom, false);
-    if (wovenInPlace && !wovenInPlace.has(instance)) weaveInPlace(instance, loom, false);
+    const service = wovenInPlace ? instance : weaveProxy(instance, loom);
+    if (wovenInPlace && !wovenInPlace.has(instance)) weaveInPlace(instance, loom);
     if (target?.kind !== 'class') wovenInPlace?.add(instance);
     if (aspects.wide.length > 0) this.noteService(service);
     return service;
@@ -106,7 +112,7 @@ export class Weaver {
     const own = aspects.own.flatMap(open);
     const subject = subjectFor(instance, undefined, keyName(plan.binding.key));
     // Unless `where` aims it, a container-wide aspect is no claim about this service.
-    const aimed = wide.filter(({ selects }) => selects !== undefined);
+    const aimed = wide.filter(({ pointcuts }) => pointcuts.length > 0);
     const problem = unknownMethod(this.planner.registry, { wide: aimed, own }, subject, instance);
     if (problem) throw problem;
 

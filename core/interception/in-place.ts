@@ -1,11 +1,12 @@
 import { invalid } from '../errors.js';
-import type { Method } from './call.js';
-import { disguise } from './disguise.js';
-import { hiddenField } from './hidden-field.js';
-import type { Loom } from './loom.js';
-import { isMethod, listMembers, type Descriptor, type Member } from './members.js';
-import { runThrough, type Pipeline } from './pipeline.js';
-import { unwrap } from './proxy.js';
+import { Invocation } from './call.js';
+import { sharedByCopies } from './copies.js';
+import type { Pipeline } from './pipeline.js';
+import { disguise } from './reflection/disguise.js';
+import { isMethod, type Method } from './reflection/functions.js';
+import { listMembers, type Descriptor, type Member } from './reflection/members.js';
+import { unwrap } from './reflection/originals.js';
+import type { Weaver } from './weaver.js';
 
 interface Patch {
   readonly name: string;
@@ -14,17 +15,17 @@ interface Patch {
   readonly previous: Descriptor | undefined;
 }
 
-const patchesOf = /* @__PURE__ */ hiddenField<Patch[]>();
+const patchesOf = /* @__PURE__ */ sharedByCopies('patches', () => new WeakMap<object, Patch[]>());
 
-export function weaveInPlace(target: object, loom: Loom, accessors: boolean): void {
+export function weaveInPlace(target: object, weaver: Weaver): void {
   const service = unwrap(target);
   if (!Object.isExtensible(service)) refuse('The target is frozen, sealed or not extensible');
-  if (isMethod(service) && loom.forMethod('call', service)) refuse('The target is a function');
+  if (isMethod(service) && weaver.forMethod('call', service)) refuse('The target is a function');
 
   // Every patch is checked before the first is installed, so a refusal changes nothing.
   const patches: Patch[] = [];
   for (const [name, member] of listMembers(service)) {
-    const patch = patchFor(service, name, member, loom, accessors);
+    const patch = patchFor(service, name, member, weaver);
     if (patch) patches.push(patch);
   }
   for (const { name, installed } of patches) define(service, name, installed);
@@ -32,10 +33,16 @@ export function weaveInPlace(target: object, loom: Loom, accessors: boolean): vo
 }
 
 export function isWovenInPlace(service: object): boolean {
-  return patchesOf.get(service) !== undefined;
+  return patchesOf.has(service);
 }
 
-/** Takes every in-place pipeline off a service. A member that was replaced since is left alone. */
+/**
+ * Takes every in-place pipeline off a service. A member that was replaced since is left alone.
+ *
+ * @example
+ * intercept(client, [logging()], { mode: 'inPlace' });
+ * restore(client);
+ */
 export function restore<T extends object>(service: T): T {
   const target: object = unwrap(service);
   const patches = patchesOf.get(target);
@@ -56,14 +63,15 @@ export function restore<T extends object>(service: T): T {
       );
     }
   }
-  if (patches) patchesOf.set(target, undefined);
+  patchesOf.delete(target);
   return service;
 }
 
 export function wrapInPlace(service: object, method: Method, pipeline: Pipeline): Method {
+  const { joinPoint, first, next } = pipeline;
   return disguise(method, {
     run(...args) {
-      return runThrough(pipeline, service, method, this, args);
+      return first(new Invocation(joinPoint, service, args, method, this), next);
     },
   });
 }
@@ -72,17 +80,16 @@ function patchFor(
   service: object,
   name: string,
   { holder, descriptor }: Member,
-  loom: Loom,
-  accessors: boolean,
+  weaver: Weaver,
 ): Patch | undefined {
   const wrappers: Descriptor = {};
   if (isMethod(descriptor.value)) {
-    const pipeline = loom.forMethod(name, descriptor.value);
+    const pipeline = weaver.forMethod(name, descriptor.value);
     if (pipeline) wrappers.value = wrapInPlace(service, descriptor.value, pipeline);
   }
-  for (const kind of accessors ? (['get', 'set'] as const) : []) {
+  for (const kind of weaver.options.accessors ? (['get', 'set'] as const) : []) {
     const accessor = descriptor[kind];
-    const pipeline = accessor && loom.forAccessor(name, kind);
+    const pipeline = accessor && weaver.forAccessor(name, kind);
     if (pipeline) wrappers[kind] = wrapInPlace(service, accessor, pipeline);
   }
   if (!wrappers.value && !wrappers.get && !wrappers.set) return undefined;

@@ -1,49 +1,83 @@
-import { nameOf } from '../errors.js';
+import { invalid, nameOf } from '../errors.js';
 import type { JoinPoint } from './call.js';
-import { findMember, isClass, isLanguagePrototype, prototypeOf } from './members.js';
+import { hiddenProperty } from './copies.js';
+import { isClass, prototypeOf } from './reflection/functions.js';
+import { findMember } from './reflection/members.js';
+import { isLanguagePrototype } from './reflection/objects.js';
 
 /** What pointcuts know of a service. It holds no instance, so instances can share pipelines. */
-export interface Subject {
+export interface ServiceInfo {
   readonly label: string;
+  /** The name of the key that it is bound to in a container. */
   readonly keyName: string | undefined;
   /** The service's prototype or, when it is a class, the prototype of its instances. */
   readonly prototype: object | null;
   readonly isStatic: boolean;
+  /** For an object inside a service: what holds it. */
+  readonly holder?: ServiceInfo;
+  /** For such an object: the way to it from the service, with a dot at the end. */
+  readonly path?: string;
 }
 
-const subjects = new WeakMap<JoinPoint, Subject>();
+export interface ServiceNames {
+  readonly label?: string | undefined;
+  readonly keyName?: string | undefined;
+}
 
-export function subjectFor(target: object, label?: string, keyName?: string): Subject {
+const serviceProperty = /* @__PURE__ */ hiddenProperty<ServiceInfo>('service');
+
+export function describeService(
+  target: object,
+  { label, keyName }: ServiceNames = {},
+): ServiceInfo {
   if (isClass(target)) {
     label ??= nameOf(target) || (keyName ?? 'Class');
     return { label, keyName, prototype: prototypeOf(target), isStatic: true };
   }
   if (typeof target === 'function') label ??= keyName ?? (nameOf(target) || 'Function');
-  return instancesOf(Reflect.getPrototypeOf(target), label, keyName);
+  return describeInstances(Reflect.getPrototypeOf(target), { label, keyName });
 }
 
-export function instancesOf(prototype: object | null, label?: string, keyName?: string): Subject {
-  label ??= className(prototype) || (keyName ?? 'Object');
+export function describeInstances(
+  prototype: object | null,
+  { label, keyName }: ServiceNames,
+): ServiceInfo {
+  const type = classOf(prototype);
+  label ??= (type && nameOf(type)) || (keyName ?? 'Object');
   return { label, keyName, prototype, isStatic: false };
 }
 
-export function joinPointOf(
-  subject: Subject,
-  name: string | symbol,
+/** The service, or for a nested object: that object, then each holder up to the service. */
+export function withHolders(service: ServiceInfo | undefined): ServiceInfo[] {
+  return service ? [service, ...withHolders(service.holder)] : [];
+}
+
+export function createJoinPoint(
+  service: ServiceInfo,
+  name: JoinPoint['name'],
   kind: JoinPoint['kind'],
   isAsync: boolean,
 ): JoinPoint {
-  const joinPoint = Object.freeze({ service: subject.label, name, kind, isAsync });
-  subjects.set(joinPoint, subject);
-  return joinPoint;
+  const joinPoint = { service: service.label, name, kind, isAsync };
+  // Not enumerable, so that a join point still prints and compares as four plain values.
+  const { prototype } = withHolders(service).pop() as ServiceInfo;
+  Object.defineProperty(joinPoint, 'type', { value: classOf(prototype) });
+  serviceProperty.set(joinPoint, service);
+  return Object.freeze(joinPoint);
 }
 
-export function subjectOf(joinPoint: JoinPoint): Subject | undefined {
-  return subjects.get(joinPoint);
+/** `undefined` for a join point that was written by hand. */
+export function serviceOf(joinPoint: JoinPoint): ServiceInfo | undefined {
+  const service = serviceProperty.get(joinPoint);
+  if (service || !Object.isFrozen(joinPoint)) return service;
+  throw invalid(
+    `An older copy of Heddle wraps ${joinPoint.service}, and this copy's pointcuts cannot tell ` +
+      'what they select there. Run `npm ls heddle`, and update the older one.',
+  );
 }
 
-function className(prototype: object | null): string {
+function classOf(prototype: object | null): JoinPoint['type'] {
   const member = findMember(prototype, 'constructor');
   const type = member && !isLanguagePrototype(member.holder) && member.descriptor.value;
-  return typeof type === 'function' ? nameOf(type) : '';
+  return typeof type === 'function' ? (type as NonNullable<JoinPoint['type']>) : undefined;
 }

@@ -1,54 +1,93 @@
 import { describe, invalid } from '../errors.js';
-import { Invocation, type Interceptor, type JoinPoint, type Method, type Next } from './call.js';
+import { Invocation, type Call, type Interceptor, type JoinPoint, type Next } from './call.js';
+import type { Method } from './reflection/functions.js';
 
-/** The interceptors of one member, composed once. A call enters as `first(call, next)`. */
-export interface Pipeline {
+/** The interceptors of one member, linked once. A call enters as `first(call, next)`. */
+export interface Pipeline extends Chain {
   readonly joinPoint: JoinPoint;
-  readonly aspectNames: readonly string[];
+  readonly stages: readonly Stage[];
+}
+
+/** What one aspect does to one member. */
+export interface Stage {
+  readonly aspectName: string;
+  readonly interceptor: Interceptor;
+  /** The checks of the `onlyIf`s around the aspect, outermost first. */
+  readonly checks: readonly CallCheck[];
+}
+
+export type CallCheck = (call: Call) => boolean;
+
+interface Chain {
   readonly first: Interceptor;
   readonly next: Next;
 }
 
-export interface Stage {
-  readonly aspectName: string;
-  readonly interceptor: Interceptor;
+// A method may have a member of its own that is called `call`.
+const { call: callMethod } = Function.prototype as { call: Method };
+
+export function createPipeline(
+  joinPoint: JoinPoint,
+  stages: readonly Stage[],
+): Pipeline | undefined {
+  if (stages.length === 0) return undefined;
+  const { first, next } = link(joinPoint, stages);
+  return { joinPoint, stages, first, next };
+}
+
+/** What is left of the stages once a check has answered. */
+export function afterCheck(stages: readonly Stage[], check: CallCheck, holds: boolean): Stage[] {
+  return stages.flatMap((stage) => {
+    if (stage.checks[0] !== check) return stage;
+    return holds ? { ...stage, checks: stage.checks.slice(1) } : [];
+  });
 }
 
 /** Each position gets a `next` of its own, so calling it twice or late needs no bookkeeping. */
-export function compose(joinPoint: JoinPoint, stages: readonly Stage[]): Pipeline | undefined {
-  let inner: Pick<Pipeline, 'first' | 'next'> | undefined;
-  for (const { aspectName, interceptor } of stages.toReversed()) {
-    const reject = (value: unknown): never => {
+function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
+  const firstChecked = stages.findIndex(({ checks }) => checks.length > 0);
+  const certain = firstChecked < 0 ? stages : stages.slice(0, firstChecked);
+  let inner = firstChecked < 0 ? undefined : branch(joinPoint, stages.slice(firstChecked));
+  for (const { aspectName, interceptor } of certain.toReversed()) {
+    const refuse = (value: unknown): never => {
       throw invalid(
         `The aspect ${aspectName} on ${joinPoint.service}.${String(joinPoint.name)} called next ` +
           `with ${describe(value)}. Pass it the call: next(call), or next(call.withArgs(...)).`,
       );
     };
-    const next = inner ? toInterceptor(inner.first, inner.next, reject) : toMethod(reject);
-    inner = { first: interceptor, next };
+    inner = { first: interceptor, next: inner ? toChain(inner, refuse) : toMethod(refuse) };
   }
-  if (!inner) return undefined;
-  const aspectNames = stages.map((stage) => stage.aspectName);
-  return { joinPoint, aspectNames, first: inner.first, next: inner.next };
+  return inner ?? { first: runMethod, next: runMethod };
 }
 
-/** The one road from a wrapper to its method. */
-export function runThrough(
-  pipeline: Pipeline | undefined,
-  service: object,
-  method: Method,
-  receiver: unknown,
-  args: unknown[],
-): unknown {
-  if (pipeline === undefined) return Reflect.apply(method, receiver, args);
-  const { joinPoint, first, next } = pipeline;
-  return first(new Invocation(joinPoint, service, args, method, receiver), next);
+/** Asks the first stage's check once, for all the stages that share it, wherever they stand. */
+function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
+  const check = stages[0]?.checks[0] as CallCheck;
+  let ifSo: Chain | undefined;
+  let ifNot: Chain | undefined;
+  const decide: Next = (call) => {
+    const { first, next } = check(call)
+      ? (ifSo ??= link(joinPoint, afterCheck(stages, check, true)))
+      : (ifNot ??= link(joinPoint, afterCheck(stages, check, false)));
+    return first(call, next);
+  };
+  return { first: decide, next: decide };
 }
 
-function toInterceptor(interceptor: Interceptor, next: Next, reject: Next): Next {
-  return (call) => (call instanceof Invocation ? interceptor(call, next) : reject(call));
+function toChain({ first, next }: Chain, refuse: Next): Next {
+  return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
 }
 
-function toMethod(reject: Next): Next {
-  return (call) => (call instanceof Invocation ? Invocation.runMethod(call) : reject(call));
+function toMethod(refuse: Next): Next {
+  return (call) => {
+    if (!(call instanceof Invocation)) return refuse(call);
+    const { method, receiver, args } = call;
+    // Short calls are spelt out, since `apply` is slower than the rest of a pipeline's step.
+    if (args.length === 0) return callMethod.call(method, receiver);
+    if (args.length === 1) return callMethod.call(method, receiver, args[0]);
+    if (args.length === 2) return callMethod.call(method, receiver, args[0], args[1]);
+    return Reflect.apply(method, receiver, args);
+  };
 }
+
+const runMethod = /* @__PURE__ */ toMethod(() => undefined);

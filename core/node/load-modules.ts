@@ -1,10 +1,10 @@
+import { isMethod } from '../interception/index.js';
 import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Container, Module } from '../container/container.js';
 import { reasonOf } from '../container/faults.js';
 import { HeddleError, invalid } from '../errors.js';
-import { isMethod } from '../interception/members.js';
 import { assertContainer } from './ambient-scope.js';
 
 const SCRIPT = /\.[cm]?[jt]s$/;

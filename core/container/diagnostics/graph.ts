@@ -1,7 +1,12 @@
-import { inOrder } from '../../interception/aspect.js';
-import { instancesOf, subjectFor } from '../../interception/join-point.js';
-import { Loom } from '../../interception/loom.js';
-import { isObject, listMethods, prototypeOf } from '../../interception/members.js';
+import {
+  inOrder,
+  instancesOf,
+  subjectFor,
+  Loom,
+  isObject,
+  listMethods,
+  prototypeOf,
+} from '../../interception/index.js';
 import { NONE, type Arguments } from '../argument.js';
 import { describeConditions } from '../condition.js';
 import type { Need } from '../dependency.js';
@@ -105,7 +110,9 @@ function describeAspects(weaver: Weaver, plan: Plan): string[] {
   const methodsByPipeline = new Map<string, string[]>();
   for (const [name, method] of listMethods(instance ?? prototype)) {
     const pipeline = loom.forMethod(name, method);
-    if (pipeline) append(methodsByPipeline, pipeline.aspectNames.join(' > '), `${name}()`);
+    if (pipeline) {
+      append(methodsByPipeline, pipeline.stages.map((s) => s.aspectName).join(' > '), `${name}()`);
+    }
   }
   const lines = [...methodsByPipeline].map(
     ([aspects, methods]) => `${methods.join(', ')}: ${aspects}`,

@@ -1,4 +1,4 @@
-import { place, type Placement } from '../../interception/aspect.js';
+import { place, type Placement } from '../../interception/index.js';
 import type { AspectSource } from '../binding.js';
 import { isKey, type Key } from '../key.js';
 import { Pending } from '../pending.js';

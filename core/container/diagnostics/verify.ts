@@ -1,6 +1,5 @@
+import { instancesOf, classMayHaveMethod, prototypeOf } from '../../interception/index.js';
 import type { HeddleError } from '../../errors.js';
-import { instancesOf } from '../../interception/join-point.js';
-import { classMayHaveMethod, prototypeOf } from '../../interception/members.js';
 import { inherited, NONE, type Arguments } from '../argument.js';
 import type { Binding } from '../binding.js';
 import { findCaptives } from '../captives.js';

@@ -1,5 +1,6 @@
-import { invalid } from '../errors.js';
-import { isObject, type Descriptor } from './members.js';
+import { invalid } from '../../errors.js';
+import type { Descriptor } from '../reflection/members.js';
+import { isObject } from '../reflection/objects.js';
 
 /** Decorates a class or a method, as a standard decorator or under `experimentalDecorators`. */
 export interface Decorator {

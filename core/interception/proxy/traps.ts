@@ -1,32 +1,46 @@
-import type { Method } from './call.js';
-import { Facade } from './facade.js';
-import type { Loom } from './loom.js';
-import {
-  findMember,
-  isInterceptableName,
-  isLanguagePrototype,
-  type Descriptor,
-} from './members.js';
-import { runThrough, type Pipeline } from './pipeline.js';
-import { createProxy, dropDeleted, lock, mirror, originalOf } from './shadow.js';
+import { Invocation } from '../call.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Method } from '../reflection/functions.js';
+import { findMember, isInterceptableName, type Descriptor } from '../reflection/members.js';
+import { isLanguagePrototype, isObject } from '../reflection/objects.js';
+import { answerIfAsked, unwrap } from '../reflection/originals.js';
+import type { Weaver } from '../weaver.js';
+import { wrapMethod, type Wrapped } from './method-wrapper.js';
+import { isNestedService } from './nested.js';
+import { createShadow, dropDeleted, lock, mirror } from './shadow.js';
+import { StandIns } from './stand-ins.js';
 
 type Key = string | symbol;
 
-/** The service inside any number of Heddle's proxies. Anything else comes back as it is. */
-export function unwrap<T>(service: T): T {
-  return (originalOf(service) as T | undefined) ?? service;
+export function createProxy(target: object, weaver: Weaver): object {
+  return createTraps(target, weaver, undefined).proxy;
 }
 
-export function weaveProxy<T extends object>(target: T, loom: Loom, accessors: boolean): T {
-  const service = unwrap(target);
-  const traps = new (accessors ? AccessorTraps : Traps)(target, service, loom);
-  traps.proxy = createProxy(service, traps);
-  return traps.proxy as T;
+function createTraps(target: object, weaver: Weaver, holder: Traps | undefined): Traps {
+  return weaver.options.accessors
+    ? new AccessorTraps(target, weaver, holder)
+    : new Traps(target, weaver, holder);
 }
 
 /** Sends every operation to the target, with the target in the place of the proxy. */
-class Traps extends Facade implements ProxyHandler<object> {
-  private ownCall?: Method;
+class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
+  readonly target: object;
+  readonly service: object;
+  readonly proxy: object;
+  readonly weaver: Weaver;
+  /** Under `nested`, the traps of the object that this one was read from. */
+  private readonly holder: Traps | undefined;
+  /** What a call of the proxy itself runs. */
+  private ownCall: Method | undefined = undefined;
+
+  constructor(target: object, weaver: Weaver, holder: Traps | undefined) {
+    super();
+    this.target = target;
+    this.service = unwrap(target);
+    this.weaver = weaver;
+    this.holder = holder;
+    this.proxy = new Proxy(createShadow(this.service), this);
+  }
 
   get(_shadow: object, key: Key, receiver: unknown): unknown {
     // A plain read is much faster than `Reflect.get`, which only heirs of the proxy need.
@@ -77,14 +91,14 @@ class Traps extends Facade implements ProxyHandler<object> {
     // The engine holds a Proxy to the very value that was defined as fixed for good.
     const defined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (hasValue && !defined?.configurable && !defined?.writable) {
-      this.pin(key, actual, given.value);
+      this.remember(key, actual, given.value);
     }
     mirror(shadow, key, this.report(key));
     return true;
   }
 
-  getPrototypeOf(): object | null {
-    return Reflect.getPrototypeOf(this.target);
+  getPrototypeOf(shadow: object): object | null {
+    return Reflect.getPrototypeOf(answerIfAsked(this.proxy, this) ? shadow : this.target);
   }
 
   setPrototypeOf(_shadow: object, prototype: object | null): boolean {
@@ -92,8 +106,7 @@ class Traps extends Facade implements ProxyHandler<object> {
   }
 
   isExtensible(shadow: object): boolean {
-    // Newer engines ask while the proxy is being given its hidden field.
-    if (!this.proxy || Reflect.isExtensible(this.target)) return true;
+    if (Reflect.isExtensible(this.target)) return true;
     lock(shadow, this.target, (key) => this.report(key));
     return false;
   }
@@ -103,8 +116,7 @@ class Traps extends Facade implements ProxyHandler<object> {
   }
 
   apply(_shadow: object, receiver: unknown, args: unknown[]): unknown {
-    const callable = this.target as Method;
-    this.ownCall ??= this.wrap(callable, this.loom.forMethod('call', callable)).run;
+    this.ownCall ??= wrapMethod(this, 'call', this.weaver.weaveOwnCall(this.target as Method));
     return Reflect.apply(this.ownCall, receiver, args);
   }
 
@@ -120,6 +132,49 @@ class Traps extends Facade implements ProxyHandler<object> {
     return receiver === this.proxy ? this.target : receiver;
   }
 
+  protected override reveal(value: unknown): unknown {
+    return typeof value === 'function' || this.weaver.options.nested ? super.reveal(value) : value;
+  }
+
+  /** What the proxy gives for a value that was read from the target. */
+  protected show(key: Key, actual: unknown): unknown {
+    const mayDiffer =
+      typeof actual === 'function' ||
+      actual === this.target ||
+      (this.weaver.options.nested && isObject(actual));
+    if (!mayDiffer) return actual;
+    const known = this.find(key);
+    if (known !== undefined && known.actual === actual) return known.shown;
+    return this.remember(key, actual, this.createStandIn(key, actual));
+  }
+
+  private createStandIn(key: Key, actual: object): unknown {
+    const { weaver } = this;
+    const ancestor = this.proxyOf(actual);
+    if (ancestor) return ancestor;
+
+    let wrapper: Method | undefined;
+    if (typeof actual === 'function') {
+      const woven = weaver.weaveMember(this.target, key, actual as Method);
+      if (!woven.needsWrapper) return actual;
+      wrapper = wrapMethod(this, key, woven);
+    }
+    const { nested } = weaver.options;
+    const mayNest =
+      nested && isInterceptableName(key) && key !== '__proto__' && key !== 'prototype';
+    if (!mayNest || !isNestedService(nested, weaver.pathOf(key), actual)) return wrapper ?? actual;
+
+    const inner = createTraps(actual, weaver.forNested(key, actual), this);
+    // A function that has methods is also a method of its holder.
+    inner.ownCall = wrapper;
+    return inner.proxy;
+  }
+
+  /** A member that leads back to the target, or to what holds it, gives the proxy made for that. */
+  private proxyOf(value: object): object | undefined {
+    return value === this.target ? this.proxy : this.holder?.proxyOf(value);
+  }
+
   private report(key: Key): Descriptor | undefined {
     const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (descriptor && 'value' in descriptor) descriptor.value = this.show(key, descriptor.value);
@@ -133,21 +188,29 @@ class AccessorTraps extends Traps {
     const pipeline = this.#pipeline(key, 'get');
     if (!pipeline) return super.get(shadow, key, receiver);
     const read = (): unknown => Reflect.get(this.target, key, this.actual(receiver));
-    return this.show(key, runThrough(pipeline, this.service, read, this.actual(receiver), []));
+    return this.show(key, this.#run(pipeline, read, receiver, []));
   }
 
   override set(shadow: object, key: Key, value: unknown, receiver: unknown): boolean {
     const pipeline = this.#pipeline(key, 'set');
     if (!pipeline) return super.set(shadow, key, value, receiver);
     const write = (written: unknown): void => void super.set(shadow, key, written, receiver);
-    runThrough(pipeline, this.service, write, this.actual(receiver), [value]);
+    this.#run(pipeline, write, receiver, [value]);
     return true;
+  }
+
+  #run(pipeline: Pipeline, access: Method, receiver: unknown, args: unknown[]): unknown {
+    const { joinPoint, first, next } = pipeline;
+    return first(
+      new Invocation(joinPoint, this.service, args, access, this.actual(receiver)),
+      next,
+    );
   }
 
   #pipeline(key: Key, kind: 'get' | 'set'): Pipeline | undefined {
     if (!isInterceptableName(key)) return undefined;
     const member = findMember(this.target, key);
     if (!member?.descriptor[kind] || isLanguagePrototype(member.holder)) return undefined;
-    return this.loom.forAccessor(key, kind);
+    return this.weaver.forAccessor(key, kind);
   }
 }

@@ -1,36 +1,21 @@
-import { hiddenField } from './hidden-field.js';
-import type { Descriptor } from './members.js';
+import type { Descriptor } from '../reflection/members.js';
+import { originalOf } from '../reflection/originals.js';
 
 /*
  * A Proxy may not hand out a wrapper for a frozen member of its own target. So the Proxy stands on
  * an empty shadow, and the shadow takes on just those facts that the engine holds a Proxy to.
  */
 
-const originals = /* @__PURE__ */ hiddenField<object>();
-
 // Node's `inspect` looks at a Proxy's target without asking its traps.
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 const INSPECTABLE = {
   [INSPECT](this: object): object | undefined {
-    return originals.get(this);
+    return originalOf(this)?.service;
   },
 };
 
-export function createProxy(original: object, handler: ProxyHandler<object>): object {
-  return standFor(original, new Proxy(createShadow(original), handler));
-}
-
-export function standFor(original: object, proxy: object): object {
-  originals.set(proxy, original);
-  return proxy;
-}
-
-export function originalOf(proxy: unknown): object | undefined {
-  return originals.get(proxy);
-}
-
 /** `typeof` and `Array.isArray` go by the shadow. A bound function has no fixed `prototype`. */
-function createShadow(original: object): object {
+export function createShadow(original: object): object {
   if (typeof original !== 'function' && !Array.isArray(original)) {
     return Object.create(INSPECTABLE) as object;
   }

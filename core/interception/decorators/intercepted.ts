@@ -1,34 +1,37 @@
-import { invalid } from '../errors.js';
-import { place, type Aspect } from './aspect.js';
-import type { Interceptor, Method } from './call.js';
+import { invalid } from '../../errors.js';
+import type { Aspect } from '../aspects/aspect.js';
+import { toAspectEntries } from '../aspects/entries.js';
+import type { Interceptor } from '../call.js';
+import { wrapInPlace } from '../in-place.js';
+import { describeService } from '../join-point.js';
+import { isMethod, prototypeOf, sourceOf, type Method } from '../reflection/functions.js';
+import { isInterceptableName, listMembers } from '../reflection/members.js';
+import { copyClassMetadata } from '../reflection/metadata.js';
+import { prototypeChain } from '../reflection/objects.js';
+import { answerIfAsked, unwrap } from '../reflection/originals.js';
+import { Weaver } from '../weaver.js';
 import { assertExpectedMethods, declare, type Declaration } from './declared-method.js';
-import { defineDecorator, type Decorator, type DecoratorSite } from './decorator-site.js';
-import { copyMetadata } from './disguise.js';
-import { wrapInPlace } from './in-place.js';
-import { subjectFor } from './join-point.js';
-import { Loom } from './loom.js';
-import {
-  isInterceptableName,
-  isMethod,
-  lineage,
-  listMembers,
-  prototypeOf,
-  sourceOf,
-} from './members.js';
-import { unwrap } from './proxy.js';
-import { standFor } from './shadow.js';
+import { defineDecorator, type Decorator, type DecoratorSite } from './site.js';
 
 let declarationCount = 0;
 
-/** Intercepts a method, or every method of a class and its subclasses, with no container. */
+/**
+ * Intercepts a method, or every method of a class and its subclasses, with no container.
+ *
+ * @example
+ * class Orders {
+ *   \@intercepted(logging(), retry({ attempts: 3 }))
+ *   async place(order: Order) {}
+ * }
+ */
 export function intercepted(...aspects: (Aspect | Interceptor)[]): Decorator {
-  const placements = place(aspects);
-  if (placements.length === 0) {
+  const entries = toAspectEntries(aspects);
+  if (entries.length === 0) {
     throw invalid('@intercepted() has no aspect. Write @intercepted(logging()).');
   }
   return defineDecorator('intercepted', (site) => {
     const isOnClass = site.kind === 'class';
-    const declaration = { placements, isOnClass, sequence: declarationCount++ };
+    const declaration = { entries, isOnClass, sequence: declarationCount++ };
     return isOnClass
       ? declareClass(site, declaration)
       : declare(site.name, site.value as Method, declaration);
@@ -44,24 +47,30 @@ function declareClass(site: DecoratorSite, declaration: Declaration): object {
   if (mustStay) return type;
 
   // Arrow fields, and the methods of subclasses, come into sight only when an instance is made.
-  const looms = new WeakMap<object, Loom>();
-  const watched = new Proxy(type, {
+  const weavers = new WeakMap<object, Weaver>();
+  const original = { service: unwrap(type) };
+  const watched: Method = new Proxy(type, {
+    getPrototypeOf: () => (answerIfAsked(watched, original), Reflect.getPrototypeOf(type)),
     construct(_, args, newTarget) {
       const ownPrototype = prototypeOf(newTarget) ?? prototype;
-      let loom = looms.get(ownPrototype);
-      if (!loom) declareSubclasses(ownPrototype, prototype, declaration);
+      let weaver = weavers.get(ownPrototype);
+      if (!weaver) declareSubclasses(ownPrototype, prototype, declaration);
       const instance = Reflect.construct(type, args, newTarget) as object;
-      if (!loom) {
+      if (!weaver) {
         // A subclass's constructor has yet to add its fields.
-        if (ownPrototype === prototype) assertExpectedMethods(declaration.placements, instance);
-        looms.set(ownPrototype, (loom = new Loom(declaration.placements, subjectFor(instance))));
+        if (ownPrototype === prototype) assertExpectedMethods(declaration.entries, instance);
+        weavers.set(
+          ownPrototype,
+          (weaver = new Weaver(declaration.entries, describeService(instance), {})),
+        );
       }
-      weaveFields(instance, ownPrototype, loom);
+      weaveFields(instance, ownPrototype, weaver);
       return instance;
     },
   });
   Reflect.defineProperty(prototype, 'constructor', { value: watched });
-  return copyMetadata(type, standFor(unwrap(type), watched));
+  copyClassMetadata(type, watched);
+  return watched;
 }
 
 /**
@@ -81,7 +90,7 @@ function hasPrivateStatics(type: object): boolean {
 }
 
 function declareSubclasses(leaf: object, base: object, declaration: Declaration): void {
-  const chain = lineage(leaf);
+  const chain = prototypeChain(leaf);
   for (const link of chain.slice(0, Math.max(chain.indexOf(base), 0))) {
     declareMethods(link, declaration, false);
   }
@@ -99,13 +108,13 @@ function declareMethods(owner: object, declaration: Declaration, withInherited: 
   }
 }
 
-function weaveFields(instance: object, prototype: object, loom: Loom): void {
+function weaveFields(instance: object, prototype: object, weaver: Weaver): void {
   for (const name of Object.getOwnPropertyNames(instance)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
     if (!isMethod(value) || !isInterceptableName(name)) continue;
     // `this.run = this.run.bind(this)` is intercepted already, on the prototype.
     if (name in prototype && value.name.startsWith('bound ')) continue;
-    const pipeline = loom.forMethod(name, value);
+    const pipeline = weaver.forMethod(name, value);
     if (pipeline) replace(instance, name, { value: wrapInPlace(instance, value, pipeline) });
   }
 }

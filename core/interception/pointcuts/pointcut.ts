@@ -1,15 +1,18 @@
-import { describe, invalid } from '../errors.js';
-import type { JoinPoint } from './call.js';
+import { describe, invalid } from '../../errors.js';
+import type { JoinPoint } from '../call.js';
+import { serviceOf, withHolders } from '../join-point.js';
+import { isAsyncFunction } from '../reflection/async-functions.js';
+import { isClass, prototypeOf } from '../reflection/functions.js';
+import { isObject, prototypeChain, tagOf } from '../reflection/objects.js';
 import { compileGlob } from './glob.js';
-import { subjectOf } from './join-point.js';
-import { matcherOfMarker, type Marker } from './marker.js';
-import { isAsyncFunction, isClass, lineage, prototypeOf } from './members.js';
+import type { Marker } from './marker.js';
+import { markOf } from './marks.js';
 
 export type Matcher = (joinPoint: JoinPoint) => boolean;
 
 /**
  * Selects members: a glob (`'find*'`, `'*Repository.save'`), a RegExp on the method name, a class,
- * a marker, a predicate, or an array of any of these.
+ * a marker, an annotation, a predicate, or an array of any of these.
  */
 export type Pointcut =
   | string
@@ -19,19 +22,34 @@ export type Pointcut =
   | ((joinPoint: JoinPoint) => boolean)
   | readonly Pointcut[];
 
-/** Selects what the pointcut does not. */
+/**
+ * Selects what the pointcut does not.
+ *
+ * @example
+ * where(not('health*'), logging());
+ */
 export function not(pointcut: Pointcut): (joinPoint: JoinPoint) => boolean {
   const matches = toMatcher(pointcut);
   return (joinPoint) => !matches(joinPoint);
 }
 
-/** Selects what all of the pointcuts do. */
+/**
+ * Selects what all of the pointcuts do.
+ *
+ * @example
+ * where(allOf(Repository, 'find*'), timing());
+ */
 export function allOf(...pointcuts: Pointcut[]): (joinPoint: JoinPoint) => boolean {
   const matchers = toMatchers(pointcuts);
   return (joinPoint) => matchers.every((matches) => matches(joinPoint));
 }
 
-/** Selects what any of the pointcuts does. */
+/**
+ * Selects what any of the pointcuts does. An array does the same.
+ *
+ * @example
+ * where(anyOf('save', Audited), logging());
+ */
 export function anyOf(...pointcuts: Pointcut[]): (joinPoint: JoinPoint) => boolean {
   const matchers = toMatchers(pointcuts);
   return (joinPoint) => matchers.some((matches) => matches(joinPoint));
@@ -40,7 +58,9 @@ export function anyOf(...pointcuts: Pointcut[]): (joinPoint: JoinPoint) => boole
 export function toMatcher(pointcut: unknown): Matcher {
   if (typeof pointcut === 'string') return globMatcher(pointcut);
   // `search` ignores `lastIndex`, which makes `test` on a global RegExp alternate.
-  if (pointcut instanceof RegExp) return ({ name }) => String(name).search(pointcut) >= 0;
+  if (isObject(pointcut) && tagOf(pointcut) === 'RegExp') {
+    return ({ name }) => String(name).search(pointcut as RegExp) >= 0;
+  }
   if (Array.isArray(pointcut)) return anyOf(...(pointcut as Pointcut[]));
   if (typeof pointcut !== 'function' || isAsyncFunction(pointcut)) {
     throw invalid(
@@ -50,7 +70,7 @@ export function toMatcher(pointcut: unknown): Matcher {
     );
   }
   if (isClass(pointcut)) return classMatcher(pointcut);
-  return matcherOfMarker(pointcut) ?? (pointcut as Matcher);
+  return markOf(pointcut)?.isOn ?? (pointcut as Matcher);
 }
 
 function toMatchers(pointcuts: readonly Pointcut[]): Matcher[] {
@@ -68,25 +88,26 @@ function globMatcher(glob: string): Matcher {
     );
   }
   const matchesWhole = compileGlob(glob);
-  const dot = glob.lastIndexOf('.');
-  if (dot < 0) return ({ name }) => matchesWhole(String(name));
-
-  const matchesService = compileGlob(glob.slice(0, dot));
-  const matchesMethod = compileGlob(glob.slice(dot + 1));
+  // A label may hold dots, and so may a method's name, so any dot may be the one between them.
+  const readings = [...glob.matchAll(/\./g)].map(({ index }) => ({
+    matchesService: compileGlob(glob.slice(0, index)),
+    matchesMethod: compileGlob(glob.slice(index + 1)),
+  }));
   return (joinPoint) => {
     const name = String(joinPoint.name);
-    // The dot may belong to the method's own name, as in 'user.created'.
     if (matchesWhole(name)) return true;
-    const labels = [joinPoint.service, subjectOf(joinPoint)?.keyName ?? joinPoint.service];
-    return matchesMethod(name) && labels.some(matchesService);
+    return readings.some(({ matchesService, matchesMethod }) => {
+      if (!matchesMethod(name)) return false;
+      const { service } = joinPoint;
+      return matchesService(service) || matchesService(serviceOf(joinPoint)?.keyName ?? service);
+    });
   };
 }
 
 function classMatcher(type: object): Matcher {
-  const prototype = prototypeOf(type);
-  return (joinPoint) => {
-    const subject = subjectOf(joinPoint);
-    if (!subject || subject.isStatic) return false;
-    return lineage(subject.prototype).some((link) => link === prototype);
-  };
+  const prototype = prototypeOf(type) as object;
+  return (joinPoint) =>
+    withHolders(serviceOf(joinPoint)).some(
+      (service) => !service.isStatic && prototypeChain(service.prototype).includes(prototype),
+    );
 }

@@ -1,15 +1,18 @@
-import type { Placement } from './aspect.js';
-import type { Method } from './call.js';
-import { disguise } from './disguise.js';
-import { subjectFor } from './join-point.js';
-import { Loom, missingMethod } from './loom.js';
-import { classMayHaveMethod, findMember, hasMethod, isObject } from './members.js';
-import { runThrough, type Pipeline } from './pipeline.js';
-import { unwrap } from './proxy.js';
+import type { AspectEntry } from '../aspects/entries.js';
+import { missingMethod } from '../aspects/expected-methods.js';
+import { Invocation } from '../call.js';
+import { describeService } from '../join-point.js';
+import type { Pipeline } from '../pipeline.js';
+import { disguise } from '../reflection/disguise.js';
+import type { Method } from '../reflection/functions.js';
+import { classMayHaveMethod, findMember, hasMethod } from '../reflection/members.js';
+import { isObject } from '../reflection/objects.js';
+import { unwrap } from '../reflection/originals.js';
+import { Weaver } from '../weaver.js';
 
 /** One use of `@intercepted`. */
 export interface Declaration {
-  readonly placements: readonly Placement[];
+  readonly entries: readonly AspectEntry[];
   readonly isOnClass: boolean;
   /** Decorators run from the inside out, so a later one is outer. */
   readonly sequence: number;
@@ -41,7 +44,10 @@ export function declare(name: string | symbol, current: Method, added: Declarati
       const type =
         typeof target === 'function' ? target : (Reflect.getPrototypeOf(target) ?? target);
       if (!pipelines.has(type)) pipelines.set(type, weaveFor(target, type));
-      return runThrough(pipelines.get(type), target, method, this, args);
+      const pipeline = pipelines.get(type);
+      if (!pipeline) return Reflect.apply(method, this, args);
+      const { joinPoint, first, next } = pipeline;
+      return first(new Invocation(joinPoint, target, args, method, this), next);
     },
   });
 
@@ -49,11 +55,11 @@ export function declare(name: string | symbol, current: Method, added: Declarati
     // When this is reached through `super`, the override has run the class's aspects already.
     const override = findMember(type, name)?.descriptor.value;
     const done = override === wrapper ? [] : (declared.get(override as object)?.declarations ?? []);
-    const placements = declarations
+    const entries = declarations
       .filter((declaration) => !done.includes(declaration))
-      .flatMap((declaration) => declaration.placements);
-    if (target !== method) assertExpectedMethods(placements, target);
-    return new Loom(placements, subjectFor(target)).forMethod(name, method);
+      .flatMap((declaration) => declaration.entries);
+    if (target !== method) assertExpectedMethods(entries, target);
+    return new Weaver(entries, describeService(target), {}).forMethod(name, method);
   }
 
   declared.set(wrapper, { method, declarations });
@@ -61,13 +67,13 @@ export function declare(name: string | symbol, current: Method, added: Declarati
 }
 
 /** On a class, one aspect serves the statics and the instances, so either may have the method. */
-export function assertExpectedMethods(placements: readonly Placement[], target: object): void {
+export function assertExpectedMethods(entries: readonly AspectEntry[], target: object): void {
   const type = findMember(target, 'constructor')?.descriptor.value;
   const has = (name: string): boolean =>
     hasMethod(target, name) ||
     (typeof target === 'function'
       ? classMayHaveMethod(target, name)
       : isObject(type) && hasMethod(type, name));
-  const problem = missingMethod(placements, subjectFor(target), target, has);
+  const problem = missingMethod(entries, describeService(target), target, has);
   if (problem) throw problem;
 }

@@ -1,0 +1,87 @@
+import { describe, invalid, nameOf } from '../../errors.js';
+import type { Interceptor, JoinPoint } from '../call.js';
+import { hiddenProperty } from '../copies.js';
+import { markOf } from '../pointcuts/marks.js';
+import { isClass } from '../reflection/functions.js';
+import { isObject } from '../reflection/objects.js';
+
+/** A concern that picks an interceptor for each member of a service. */
+export interface Aspect {
+  readonly name: string;
+  /** Lower is outer. Among equals the first listed is outer. The default is 0. */
+  readonly order?: number;
+  /** Methods that the aspect was told about by name. A service that lacks one is an error. */
+  readonly expects?: readonly string[];
+  /** Asked once per member, not per call. `undefined` leaves the member alone. */
+  weave(joinPoint: JoinPoint): Interceptor | undefined;
+}
+
+const isFactory = /* @__PURE__ */ hiddenProperty<true>('aspectFactory');
+
+/**
+ * Marks a function that makes aspects, so that passing it uncalled is an error at once.
+ *
+ * @example
+ * const auditing = aspectFactory(function auditing() {
+ *   return advice({ before: (call) => audit(call.joinPoint.name) });
+ * });
+ */
+export function aspectFactory<Factory extends (...args: never[]) => Aspect>(
+  factory: Factory,
+): Factory {
+  isFactory.set(factory, true);
+  return factory;
+}
+
+/** Checks what a user gave as an aspect. A bare interceptor becomes one. */
+export function toAspect(value: unknown): Aspect {
+  if (typeof value === 'function') return fromInterceptor(value as Interceptor);
+  if (Array.isArray(value)) {
+    throw invalid('An aspect cannot be an array. Drop the brackets, or spread it.');
+  }
+  if (!isAspect(value)) {
+    throw invalid(
+      `An aspect cannot be ${describe(value)}. Pass a (call, next) => result function, or an ` +
+        'object with a name and a weave(joinPoint) method.',
+    );
+  }
+  const { name, order = 0, expects = [] } = value;
+  if (typeof order !== 'number' || Number.isNaN(order)) {
+    throw invalid(`The order of the aspect ${name} is ${describe(order)}. Make it a number.`);
+  }
+  if (!Array.isArray(expects)) {
+    throw invalid(
+      `The aspect ${name} expects ${describe(expects)}. List method names in an array.`,
+    );
+  }
+  return value;
+}
+
+function isAspect(value: unknown): value is Aspect {
+  if (!isObject(value) || !('weave' in value) || !('name' in value)) return false;
+  return typeof value.weave === 'function' && typeof value.name === 'string';
+}
+
+function fromInterceptor(interceptor: Interceptor): Aspect {
+  const name = nameOf(interceptor) || 'interceptor';
+  const uncalled = (): never => {
+    throw invalid(
+      `${name} makes an aspect, but was not called. Write ${name}() instead of ${name}.`,
+    );
+  };
+  if (isFactory.get(interceptor)) uncalled();
+  if (isClass(interceptor)) {
+    throw invalid(`${name} is a class, not an aspect. Pass an instance of it.`);
+  }
+  if (markOf(interceptor)) {
+    throw invalid('A marker or annotation only selects methods. Write where(marker, aspect).');
+  }
+  if (interceptor.length >= 2) return { name, weave: () => interceptor };
+
+  // A function that takes no `next` may be a factory that nobody marked. Its result tells.
+  const checked: Interceptor = (call, next) => {
+    const result = interceptor(call, next);
+    return isAspect(result) ? uncalled() : result;
+  };
+  return { name, weave: () => checked };
+}

@@ -1,0 +1,109 @@
+import { describe, invalid, nameOf } from '../../errors.js';
+import type { Interceptor, JoinPoint } from '../call.js';
+import { hiddenProperty } from '../copies.js';
+import type { CallCheck, Stage } from '../pipeline.js';
+import type { Matcher } from '../pointcuts/pointcut.js';
+import { isClass } from '../reflection/functions.js';
+import { toAspect, type Aspect } from './aspect.js';
+
+declare const GIVES: unique symbol;
+
+/** Carries a type for the compiler. It does not exist at run time. */
+export interface Gives<T> {
+  readonly [GIVES]: () => T;
+}
+
+/** A class or token that an aspect is bound to in a container. */
+export type AspectKey =
+  | (abstract new (...args: never[]) => Aspect | Interceptor)
+  | (Gives<Aspect | Interceptor> & { readonly form: 'token'; readonly name: string });
+
+/** An aspect, an interceptor, or the key that one of these is bound to. */
+export type AspectOrKey = Aspect | Interceptor | AspectKey;
+
+/** What the `where`s and `onlyIf`s around an aspect leave to it. */
+export interface Limits {
+  readonly pointcuts: readonly Matcher[];
+  readonly checks: readonly CallCheck[];
+}
+
+export interface AspectEntry extends Limits {
+  readonly aspect: Aspect;
+}
+
+/** Holds the place of an aspect that a container has yet to resolve. */
+export interface KeyEntry extends Limits {
+  readonly key: AspectKey;
+}
+
+/** One item in a list of aspects, once its groups are opened. */
+export type Entry = AspectEntry | KeyEntry;
+
+export const groupEntries = /* @__PURE__ */ hiddenProperty<readonly Entry[]>('entries');
+
+const NO_LIMITS: Limits = { pointcuts: [], checks: [] };
+
+/** Checks what a user listed, and opens the groups in it. */
+export function toEntries(values: readonly unknown[], limits = NO_LIMITS): Entry[] {
+  return [...values].flatMap(open).map((entry) => ({
+    ...entry,
+    pointcuts: [...limits.pointcuts, ...entry.pointcuts],
+    checks: [...limits.checks, ...entry.checks],
+  }));
+}
+
+/** The same, where there is no container to resolve a key. */
+export function toAspectEntries(values: readonly unknown[], limits?: Limits): AspectEntry[] {
+  return withoutKeys(toEntries(values, limits));
+}
+
+export function withoutKeys(entries: Entry[]): AspectEntry[] {
+  const keyed = entries.find(isKeyEntry);
+  if (!keyed) return entries as AspectEntry[];
+  const what = typeof keyed.key === 'function' ? 'class' : 'token';
+  throw invalid(
+    `${entryName(keyed)} is a ${what}, not an aspect. Pass an instance of it. Only ` +
+      "container.intercept() and a binding's intercept() resolve a key.",
+  );
+}
+
+export function isKeyEntry(entry: Entry): entry is KeyEntry {
+  return 'key' in entry;
+}
+
+export function entryName(entry: Entry): string {
+  if (!isKeyEntry(entry)) return entry.aspect.name;
+  return typeof entry.key === 'function' ? nameOf(entry.key) : entry.key.name;
+}
+
+/** Outermost first. */
+export function inOrder(entries: readonly AspectEntry[]): AspectEntry[] {
+  return entries.toSorted((a, b) => (a.aspect.order ?? 0) - (b.aspect.order ?? 0));
+}
+
+export function selects({ pointcuts }: Limits, joinPoint: JoinPoint): boolean {
+  return pointcuts.every((matches) => matches(joinPoint));
+}
+
+/** Asks each aspect that selects the member for its interceptor. */
+export function weaveStages(entries: readonly AspectEntry[], joinPoint: JoinPoint): Stage[] {
+  return entries.flatMap((entry) => {
+    const { aspect, checks } = entry;
+    const interceptor: unknown = selects(entry, joinPoint) ? aspect.weave(joinPoint) : undefined;
+    if (interceptor === undefined) return [];
+    if (typeof interceptor === 'function') {
+      return { aspectName: aspect.name, interceptor: interceptor as Interceptor, checks };
+    }
+    throw invalid(
+      `The aspect ${aspect.name} gave ${describe(interceptor)} from weave(). Return a ` +
+        '(call, next) => result function, or undefined to leave the member alone.',
+    );
+  });
+}
+
+function open(value: unknown): Entry | readonly Entry[] {
+  const isKey = isClass(value) || (value as { form?: unknown } | undefined)?.form === 'token';
+  if (isKey) return { key: value as AspectKey, ...NO_LIMITS };
+  const aspect = toAspect(value);
+  return groupEntries.get(aspect) ?? { aspect, ...NO_LIMITS };
+}

@@ -1,0 +1,56 @@
+import { invalid } from '../../errors.js';
+import type { InterceptOptions } from '../options.js';
+import { isClass, isMethod } from '../reflection/functions.js';
+import { listMembers } from '../reflection/members.js';
+import { isObject, tagOf } from '../reflection/objects.js';
+
+type Nested = InterceptOptions['nested'];
+
+/** Built-ins that hold data. Their methods are the language's, and a proxy fails brand checks. */
+const DATA_TAG =
+  /^(?:(?:Weak)?(?:Map|Set|Ref)|(?:Shared)?ArrayBuffer|Date|RegExp|Error|DOMException|Promise|String|Number|Boolean|BigInt|URL|URLSearchParams|Headers|FormData|Blob|File|AbortSignal|KeyObject|CryptoKey|Temporal\..*)$/;
+
+/** Whether the value at this path is a part of the service, and so gets a proxy of its own. */
+export function isNestedService(nested: Nested, path: string, value: object): boolean {
+  if (!nested || isClass(value)) return false;
+  if (nested !== true) {
+    // What is listed by name is wrapped unseen: a Proxy may make its methods up as they are read.
+    if (nested.some((listed) => `${listed}.`.startsWith(`${path}.`))) return true;
+    if (!nested.some((listed) => path.startsWith(`${listed}.`))) return false;
+  }
+  return mayHaveMethods(value);
+}
+
+/** A misspelt name would leave the real member without its aspects. */
+export function assertListedMembers(nested: Nested, target: object, label: string): void {
+  for (const path of typeof nested === 'object' ? nested : []) {
+    const [name = ''] = path.split('.');
+    if (name in target || Reflect.get(target, name) !== undefined) continue;
+    const names = [...listMembers(target)].filter(([, { descriptor }]) => {
+      return descriptor.get !== undefined || typeof descriptor.value === 'object';
+    });
+    throw invalid(
+      `nested lists ${JSON.stringify(path)}, but ${label} has no member ${name}. Correct the ` +
+        `name; the objects that it holds are: ${names.map(([each]) => each).join(', ')}.`,
+    );
+  }
+}
+
+/** Looks at any depth, and runs no getter: what a getter would give may have methods. */
+function mayHaveMethods(start: object): boolean {
+  const objects = new Set([start]);
+  for (const object of objects) {
+    if (isData(object)) continue;
+    for (const [name, { descriptor }] of listMembers(object)) {
+      // Somebody else's Proxy may describe a member without its value.
+      const value: unknown = descriptor.get ?? Reflect.get(object, name);
+      if (isMethod(value)) return true;
+      if (isObject(value) && !isClass(value) && name !== 'prototype') objects.add(value);
+    }
+  }
+  return false;
+}
+
+function isData(value: object): boolean {
+  return Array.isArray(value) || ArrayBuffer.isView(value) || DATA_TAG.test(tagOf(value));
+}

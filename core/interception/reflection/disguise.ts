@@ -1,0 +1,42 @@
+import { nameOf } from '../../errors.js';
+import type { Method } from './functions.js';
+import { copyMetadata } from './metadata.js';
+import { isLanguagePrototype } from './objects.js';
+import { answerIfAsked } from './originals.js';
+
+/**
+ * Makes `run` pass for the original: its name, arity, properties, metadata and `new`. It comes as
+ * a method, since a method has its own `this` and is no constructor.
+ */
+export function disguise(original: Method, { run }: { readonly run: Method }): Method {
+  return copyMetadata(original, isPlain(original) ? imitate(original, run) : proxy(original, run));
+}
+
+/** Slower to make than a Proxy, and faster to call. */
+function imitate(original: Method, run: Method): Method {
+  Object.setPrototypeOf(run, original);
+  Object.defineProperty(run, 'name', { value: original.name });
+  return Object.defineProperty(run, 'length', { value: original.length });
+}
+
+function proxy(method: Method, run: Method): Method {
+  const wrapper: Method = new Proxy(method, {
+    apply: (_, receiver, args: unknown[]) => run.apply(receiver, args),
+    getPrototypeOf: () => (answerIfAsked(wrapper, { method }), Reflect.getPrototypeOf(method)),
+  });
+  return wrapper;
+}
+
+/** Whether it has no members, and cannot be constructed as a `function` or a bound class can. */
+function isPlain(fn: object): boolean {
+  if (Reflect.ownKeys(fn).some((key) => key !== 'name' && key !== 'length')) return false;
+  if (nameOf(fn).startsWith('bound ')) return false;
+  const parent = Reflect.getPrototypeOf(fn);
+  // Async functions have a prototype of their own, known by its tag.
+  return (
+    !parent ||
+    isLanguagePrototype(parent) ||
+    Object.hasOwn(parent, Symbol.toStringTag) ||
+    isPlain(parent)
+  );
+}

@@ -1,0 +1,45 @@
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+/** The object itself, then what it inherits from. */
+export function prototypeChain(start: object | null): object[] {
+  const chain: object[] = [];
+  for (let link = start; link !== null; link = Reflect.getPrototypeOf(link)) chain.push(link);
+  return chain;
+}
+
+/** Knows `Object.prototype` and `Function.prototype` by shape, since every realm has its own. */
+export function isLanguagePrototype(holder: object): boolean {
+  return typeof holder === 'function'
+    ? Object.hasOwn(holder, Symbol.hasInstance) && Object.hasOwn(holder, 'apply')
+    : Reflect.getPrototypeOf(holder) === null && Object.hasOwn(holder, 'isPrototypeOf');
+}
+
+/** The name that the language gives to the object's kind, in any realm: `Date`, `Map`, `Object`. */
+export function tagOf(value: object): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** A promise of any realm, or an instance of a subclass. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  if (value instanceof Promise) return true;
+  const prototype = isObject(value) ? Reflect.getPrototypeOf(value) : null;
+  if (prototype === null || !(Symbol.toStringTag in prototype)) return false;
+  return prototypeChain(prototype).some(isPromisePrototype);
+}
+
+/** A promise of any realm, but of no subclass, whose `then` could have effects of its own. */
+export function isPlainPromise(value: unknown): value is Promise<unknown> {
+  const prototype = isObject(value) ? Reflect.getPrototypeOf(value) : null;
+  return prototype === Promise.prototype || (prototype !== null && isPromisePrototype(prototype));
+}
+
+/** A query builder may carry the tag `Promise` too, but its class has another name. */
+function isPromisePrototype(prototype: object): boolean {
+  return (
+    Object.hasOwn(prototype, Symbol.toStringTag) &&
+    Object.hasOwn(prototype, 'then') &&
+    prototype.constructor?.name === 'Promise'
+  );
+}

@@ -1,0 +1,111 @@
+import { inOrder, weaveStages, type AspectEntry } from './aspects/entries.js';
+import type { JoinPoint } from './call.js';
+import { createJoinPoint, type ServiceInfo } from './join-point.js';
+import type { InterceptOptions } from './options.js';
+import { createPipeline, type Pipeline } from './pipeline.js';
+import { isAsyncFunction } from './reflection/async-functions.js';
+import { isClass, type Method } from './reflection/functions.js';
+import { findMember, isInterceptableName } from './reflection/members.js';
+import { hasMetadata } from './reflection/metadata.js';
+import { isLanguagePrototype } from './reflection/objects.js';
+
+/** All that a proxy needs to know to wrap one function of its target. */
+export interface WovenMethod {
+  readonly method: Method;
+  /** False for a function that the proxy hands out as it is. */
+  readonly needsWrapper: boolean;
+  readonly pipeline: Pipeline | undefined;
+  readonly isAsync: boolean;
+  readonly hasMetadata: boolean;
+}
+
+type MemberName = JoinPoint['name'];
+type Pipelines = Map<MemberName, Pipeline | undefined>;
+
+/**
+ * Applies one list of aspects to one kind of service. It makes each member's pipeline on first
+ * use, and keeps whatever the instances of a class have in common.
+ */
+export class Weaver {
+  readonly service: ServiceInfo;
+  readonly options: InterceptOptions;
+  readonly #entries: readonly AspectEntry[];
+  readonly #pipelines: { [slot in JoinPoint['kind'] | 'async']?: Pipelines } = {};
+  readonly #inheritedMethods = new Map<PropertyKey, WovenMethod>();
+  #nested: Map<string, Weaver> | undefined = undefined;
+
+  constructor(entries: readonly AspectEntry[], service: ServiceInfo, options: InterceptOptions) {
+    this.#entries = inOrder(entries);
+    this.service = service;
+    this.options = options;
+  }
+
+  forMethod(name: MemberName, method: object): Pipeline | undefined {
+    return this.#pipeline(name, 'method', isAsyncFunction(method));
+  }
+
+  forAccessor(name: string, kind: 'get' | 'set'): Pipeline | undefined {
+    return this.#pipeline(name, kind, false);
+  }
+
+  /** For the function that was read from the target under this key. */
+  weaveMember(target: object, key: PropertyKey, method: Method): WovenMethod {
+    const known = this.#inheritedMethods.get(key);
+    return known?.method === method ? known : this.#weaveNewMember(target, key, method);
+  }
+
+  /** For the calls of a service that is itself a function. */
+  weaveOwnCall(callable: Method): WovenMethod {
+    return this.#weave('call', callable);
+  }
+
+  /** The weaver of an object that the service holds under this name. */
+  forNested(name: string, object: object): Weaver {
+    const prototype = Reflect.getPrototypeOf(object);
+    let weaver = this.#nested?.get(name);
+    if (weaver?.service.prototype !== prototype) {
+      const holder = this.service;
+      const path = `${this.pathOf(name)}.`;
+      const service = { ...holder, prototype, isStatic: false, holder, path };
+      weaver = new Weaver(this.#entries, service, this.options);
+      (this.#nested ??= new Map()).set(name, weaver);
+    }
+    return weaver;
+  }
+
+  pathOf(name: string): string {
+    return (this.service.path ?? '') + name;
+  }
+
+  #weaveNewMember(target: object, key: PropertyKey, method: Method): WovenMethod {
+    const member = findMember(target, key);
+    const isFromLanguage = member !== undefined && isLanguagePrototype(member.holder);
+    // `call`, `bind` and the like must see the proxy. Only `toString` needs the real function.
+    const needsWrapper = isFromLanguage
+      ? key === 'toString' && typeof target === 'function'
+      : key !== 'constructor' && key !== 'prototype' && !isClass(method);
+    const isIntercepted = needsWrapper && !isFromLanguage && isInterceptableName(key);
+    const woven = this.#weave(isIntercepted ? key : undefined, method, needsWrapper);
+    // An instance's own function may hold that instance, which must be free to be collected.
+    if (member?.holder !== target && member?.descriptor.value === method) {
+      this.#inheritedMethods.set(key, woven);
+    }
+    return woven;
+  }
+
+  #weave(name: string | undefined, method: Method, needsWrapper = true): WovenMethod {
+    const isAsync = needsWrapper && isAsyncFunction(method);
+    const pipeline = name === undefined ? undefined : this.#pipeline(name, 'method', isAsync);
+    return { method, needsWrapper, pipeline, isAsync, hasMetadata: hasMetadata(method) };
+  }
+
+  #pipeline(name: MemberName, kind: JoinPoint['kind'], isAsync: boolean): Pipeline | undefined {
+    const pipelines: Pipelines = (this.#pipelines[isAsync ? 'async' : kind] ??= new Map());
+    if (!pipelines.has(name)) {
+      const path = typeof name === 'string' ? this.pathOf(name) : name;
+      const joinPoint = createJoinPoint(this.service, path, kind, isAsync);
+      pipelines.set(name, createPipeline(joinPoint, weaveStages(this.#entries, joinPoint)));
+    }
+    return pipelines.get(name);
+  }
+}

@@ -1,0 +1,77 @@
+import test from 'ava';
+import { Inject, Scope } from '@nestjs/common';
+import { Reflector, REQUEST } from '@nestjs/core';
+import { HeddleModule } from 'heddle/nest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { evaluate } from '../../support/index.js';
+import { moduleOf, provider, start, watching } from './support.js';
+
+const withNeeds = (providers, useFactory) =>
+  HeddleModule.forRootAsync({
+    imports: [moduleOf({ providers, exports: [providers[0]] }, 'NeedsModule')],
+    inject: [providers[0], Reflector],
+    useFactory,
+  });
+
+test('providers wait for the aspects, but for those that the aspects need, which are reported', async (t) => {
+  const [Store, Clock, Service] = ['Store', 'Clock', 'Service'].map((name) => provider(name));
+  const Audit = provider('Audit', ['slow']);
+  // Nest comes to a property only after the constructor's dependencies are built.
+  Inject(Store)(Audit.prototype, 'store');
+  Inject(Clock)(Store.prototype, 'clock');
+  const slow = { provide: 'slow', useFactory: () => sleep(10, 'data') };
+  const { seen, messages, options } = watching({ exclude: [Clock] });
+  const heddle = withNeeds([Audit, Store, Clock, slow], async (audit) => {
+    await sleep(5);
+    const auditing = (call, next) => (audit.store.clock.run(), audit.store.run(), next(call));
+    return { ...options, aspects: [auditing, ...options.aspects] };
+  });
+  const early = { provide: 'early', useFactory: (service) => service.run(), inject: [Service] };
+  await start(t, { imports: [heddle], providers: [Service, early] });
+  t.deepEqual(seen, ['Service.run']);
+  t.deepEqual(
+    messages,
+    ['Audit', 'Store'].map(
+      (name) =>
+        `nest: ${name} in NeedsModule is needed to make the aspects, so it gets none. Wrap it with intercept(), or list it in \`exclude\`.`,
+    ),
+  );
+});
+
+test('a factory that fails, or gives no options, stops the start', async (t) => {
+  const starting = (useFactory) =>
+    start(t, { imports: [withNeeds([provider('Config')], useFactory)] });
+  const cause = new Error('no settings');
+  await t.throwsAsync(
+    starting(() => Promise.reject(cause)),
+    { is: cause },
+  );
+  await t.throwsAsync(
+    starting(() => ({ aspects: [1] })),
+    { message: /^aspects\[0\] of HeddleModule\.forRootAsync\(\) is wrong/ },
+  );
+});
+
+test('aspects cannot need the request', async (t) => {
+  for (const [need, message] of [
+    [provider('User', [], Scope.REQUEST), /needs User in NeedsModule, which is request-scoped/],
+    [provider('User', [REQUEST]), /needs REQUEST in InternalCoreModule/],
+  ]) {
+    const imports = [withNeeds([need], () => ({ aspects: [] }))];
+    await t.throwsAsync(start(t, { imports }), { code: 'INVALID', message });
+  }
+});
+
+test('a factory that never ends is reported, and one that ends leaves no timer', async (t) => {
+  const { stdout, stderr } = await evaluate(`
+    import { HeddleModule } from 'heddle/nest';
+    import { start } from './test/aspects/nest/support.js';
+    const starting = (useFactory) =>
+      start({ teardown() {} }, { imports: [HeddleModule.forRootAsync({ useFactory })] });
+    await starting(() => ({ aspects: [] }));
+    console.log(process.getActiveResourcesInfo().includes('Timeout'));
+    globalThis.setTimeout = (callback, _, ...args) => setImmediate(callback, ...args);
+    starting(() => new Promise(() => {}));`);
+  t.is(stdout, 'false\n');
+  t.regex(stderr, /^heddle nest: Every provider is still waiting .* `inject` instead\.\n$/);
+});

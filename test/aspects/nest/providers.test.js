@@ -1,0 +1,312 @@
+import test from 'ava';
+import { forwardRef, Inject, Logger, Scope, SetMetadata } from '@nestjs/common';
+import {
+  APP_GUARD,
+  ContextIdFactory,
+  DiscoveryModule,
+  DiscoveryService,
+  LazyModuleLoader,
+  ModuleRef,
+  Reflector,
+  REQUEST,
+} from '@nestjs/core';
+import { isIntercepted, where } from 'heddle';
+import { HeddleModule } from 'heddle/nest';
+import { runInNewContext } from 'node:vm';
+import { passThrough, step } from '../../support/index.js';
+import { moduleOf, provider, start, startWatched, watching } from './support.js';
+
+const factory = (provide, useFactory, inject) => ({ provide, useFactory, inject });
+
+test('providers of every scope and module are wrapped before any consumer has them', async (t) => {
+  const Shared = provider('Shared');
+  const Fresh = provider('Fresh', [], Scope.TRANSIENT);
+  const PerRequest = provider('PerRequest', [Shared, Fresh], Scope.REQUEST);
+  const Consumer = provider('Consumer', [Shared, Fresh]);
+  const early = factory('early', (shared) => shared.run(), [Shared]);
+  const feature = moduleOf({ providers: [Shared, early], exports: [Shared] });
+  const { app, seen, messages } = await startWatched(t, {
+    imports: [feature],
+    providers: [Consumer, Fresh, PerRequest],
+  });
+  t.deepEqual(seen.splice(0), ['Shared.run']);
+  for (const service of [app.get(Consumer), await app.resolve(PerRequest)]) {
+    for (const each of [service, ...service.deps]) each.run();
+  }
+  t.deepEqual(
+    seen,
+    ['Consumer', 'Shared', 'Fresh', 'PerRequest', 'Shared', 'Fresh'].map((name) => `${name}.run`),
+  );
+  t.is(app.get(Consumer).deps[0], app.get(Shared));
+  t.deepEqual(messages, []);
+});
+
+test("a factory's result is named by its class or else its token, frozen or not", async (t) => {
+  const Client = provider('Client');
+  const [key, Abstract] = [Symbol('symbol'), provider('Abstract')];
+  const { app, seen } = await startWatched(t, {
+    providers: [
+      factory('client', async () => Object.freeze(new Client())),
+      factory(key, () => ({ run() {} })),
+      factory(Abstract, () => ({ run() {} })),
+      factory('namespace', () => Object.defineProperty({}, 'run', { get: () => () => {} })),
+      factory('send', () => () => {}),
+      { ...factory('perRequest', () => ({ run() {} })), scope: Scope.REQUEST },
+    ],
+  });
+  for (const token of ['client', key, Abstract, 'namespace']) app.get(token).run();
+  app.get('send')();
+  (await app.resolve('perRequest')).run();
+  t.is(seen.join(), 'Client.run,symbol.run,Abstract.run,namespace.run,send.call,perRequest.run');
+});
+
+test('data from a factory stays the very value', async (t) => {
+  class Settings {
+    get port() {
+      return 1;
+    }
+  }
+  const values = [1, 'text', null, { a: {} }, [Boolean], Buffer.from('key'), new Settings()];
+  values.push(new Map(), new Date(), new URL('file:///'), runInNewContext('new Set()'));
+  const providers = values.map((value, index) => factory(`v${index}`, () => value));
+  const { app, messages } = await startWatched(t, { providers });
+  values.forEach((value, index) => t.is(app.get(`v${index}`), value));
+  t.deepEqual(messages, []);
+});
+
+test('a class that extends a built-in, or has the name of one, is a service', async (t) => {
+  class Registry extends Map {
+    run() {}
+  }
+  const providers = [Registry, provider('Request')].map((type) =>
+    factory(type.name, () => new type()),
+  );
+  const { app, seen } = await startWatched(t, { providers });
+  for (const { provide } of providers) app.get(provide).run();
+  t.deepEqual(seen, ['Registry.run', 'Request.run']);
+});
+
+test('one object under several tokens is wrapped once', async (t) => {
+  const Service = provider('Service');
+  const outside = new (provider('Outside'))();
+  const { app, seen } = await startWatched(t, {
+    providers: [
+      Service,
+      { provide: 'alias', useExisting: Service },
+      factory('handedOn', (service) => service, [Service]),
+      factory('holder', (service) => ({ service }), [Service]),
+      factory('takenOut', (holder) => holder.service, ['holder']),
+      factory('first', () => outside),
+      factory('second', () => outside),
+    ],
+  });
+  for (const token of ['alias', 'handedOn', 'takenOut']) t.is(app.get(token), app.get(Service));
+  t.is(app.get('first'), app.get('second'));
+  app.get('takenOut').run();
+  app.get('second').run();
+  outside.run();
+  t.deepEqual(seen, ['Service.run', 'Outside.run']);
+});
+
+test("Nest's own providers, modules, global guards and the request stay as they are", async (t) => {
+  class Guard {
+    canActivate() {}
+  }
+  const Consumer = provider('Consumer', [Reflector, ModuleRef, DiscoveryService, Logger, 'logger']);
+  const { app, messages } = await startWatched(t, {
+    imports: [DiscoveryModule],
+    providers: [
+      Consumer,
+      Logger,
+      factory('logger', () => new Logger()),
+      factory('request', (request) => request, [REQUEST]),
+      { provide: APP_GUARD, useClass: Guard },
+    ],
+  });
+  const wrapped = app
+    .get(DiscoveryService)
+    .getProviders()
+    .filter(({ instance }) => isIntercepted(instance));
+  t.deepEqual(
+    wrapped.map(({ metatype }) => metatype),
+    [Consumer],
+  );
+  const [request, context] = [{ get() {} }, ContextIdFactory.create()];
+  app.registerRequestByContextId(request, context);
+  t.is(await app.resolve('request', context), request);
+  t.deepEqual(messages, []);
+});
+
+test('controllers are wrapped only when asked for', async (t) => {
+  const Controller = provider('Controller');
+  for (const controllers of [undefined, true]) {
+    const { app } = await startWatched(t, { controllers: [Controller] }, { controllers });
+    t.is(isIntercepted(app.get(Controller)), Boolean(controllers));
+  }
+});
+
+test('lifecycle hooks run once, outside the aspects, and what they call is inside', async (t) => {
+  const hooks = [
+    'onModuleInit',
+    'onApplicationBootstrap',
+    'onModuleDestroy',
+    'beforeApplicationShutdown',
+    'onApplicationShutdown',
+  ];
+  const Inner = provider('Inner');
+  const Service = provider('Service', [Inner]);
+  for (const hook of hooks) {
+    Service.prototype[hook] = function () {
+      this.deps[0].run();
+    };
+  }
+  const { app, seen } = await startWatched(t, { providers: [Service, Inner] });
+  await app.close();
+  t.deepEqual(seen, Array(5).fill('Inner.run'));
+});
+
+test('providers in a cycle, and injected properties, reach each other through the aspects', async (t) => {
+  const Egg = provider('Egg', [forwardRef(() => Hen)]);
+  const Hen = provider('Hen', [forwardRef(() => Egg)]);
+  const Farm = provider('Farm');
+  Inject(Hen)(Farm.prototype, 'hen');
+  const { app, seen } = await startWatched(t, { providers: [Egg, Hen, Farm] });
+  app.get(Egg).deps[0].run();
+  app.get(Hen).deps[0].run();
+  app.get(Farm).hen.run();
+  t.deepEqual(seen, ['Hen.run', 'Egg.run', 'Hen.run']);
+});
+
+test('a lazy module is reached, and so are the dependencies of what ModuleRef creates', async (t) => {
+  const [Late, Service] = [provider('Late'), provider('Service', [ModuleRef])];
+  const { app, seen, messages } = await startWatched(t, { providers: [Service] });
+  const providers = [Late, { provide: 'value', useValue: new Late() }];
+  const lazy = await app.get(LazyModuleLoader).load(() => moduleOf({ providers }, 'LazyModule'));
+  lazy.get(Late).run();
+  const [moduleRef] = app.get(Service).deps;
+  const created = await moduleRef.create(provider('Created', [Service]));
+  created.run();
+  created.deps[0].run();
+  t.deepEqual(seen, ['Late.run', 'Service.run']);
+  t.regex(messages.join(), /^nest: value in LazyModule is a value/);
+});
+
+test('values with methods, gateways and resolvers are each reported once, with the remedy', async (t) => {
+  const [Gateway, Resolver] = [provider('Gateway'), provider('Resolver', [], Scope.REQUEST)];
+  SetMetadata('websockets:is_gateway', true)(Gateway);
+  SetMetadata('__entryProvider__', true)(Resolver);
+  const mailer = { send() {} };
+  const { app, seen, messages } = await startWatched(t, {
+    providers: [
+      { provide: 'mail\ner', useValue: mailer },
+      { provide: 'settings', useValue: { port: 1 } },
+      Gateway,
+      Resolver,
+    ],
+  });
+  t.is(app.get('mail\ner'), mailer);
+  await app.resolve(Resolver);
+  (await app.resolve(Resolver)).run();
+  t.deepEqual(seen, ['Resolver.run']);
+  t.is(messages.length, 3);
+  t.is(
+    messages[0],
+    'nest: mail\\ner in AppModule is a value, so it gets no aspects. Provide it with useFactory, or list it in `exclude`.',
+  );
+  t.regex(messages[1], /^nest: Gateway in AppModule has handlers .* @intercepted/);
+  t.regex(messages[2], /^nest: Resolver in AppModule has handlers/);
+});
+
+test('exclude leaves out tokens, classes and modules, and their reports', async (t) => {
+  const [Kept, ByClass, ByModule, Made] = ['Kept', 'ByClass', 'ByModule', 'Made'].map((name) =>
+    provider(name),
+  );
+  const feature = moduleOf({ providers: [ByModule] });
+  const providers = [
+    Kept,
+    { provide: 'class', useClass: ByClass },
+    factory('token', () => new Kept()),
+    factory('made', () => new Made()),
+    { provide: 'value', useValue: new Kept() },
+  ];
+  const { app, seen, messages } = await startWatched(
+    t,
+    { imports: [feature], providers },
+    { exclude: [feature, ByClass, Made, 'token', 'value'] },
+  );
+  for (const token of [Kept, ByModule, 'class', 'token', 'made']) app.get(token).run();
+  t.deepEqual([seen, messages], [['Kept.run'], []]);
+  t.false(isIntercepted(app.get('made')));
+});
+
+test('two HeddleModules share one pipeline, and another application gets neither', async (t) => {
+  const [trace, Service] = [[], provider('Service')];
+  const imports = [step(trace, 'a'), step(trace, 'b', -1)].map((aspect) =>
+    HeddleModule.forRoot({ aspects: [aspect] }),
+  );
+  const apps = await Promise.all([
+    start(t, { imports, providers: [Service] }),
+    start(t, { providers: [Service] }),
+  ]);
+  for (const app of apps) app.get(Service).run();
+  t.deepEqual(trace, ['b', 'a']);
+});
+
+test('a preview builds nothing, and does not wait', async (t) => {
+  const imports = [HeddleModule.forRoot(watching().options)];
+  await t.notThrowsAsync(
+    start(t, { imports, providers: [provider('Service')] }, { preview: true }),
+  );
+});
+
+test('a method that an aspect names must be on some provider', async (t) => {
+  const trace = [];
+  const Login = provider('Login', [], Scope.REQUEST);
+  Login.prototype.login = () => {};
+  const providers = [provider('Other'), Login, factory('mail', () => ({ send() {} }))];
+  const expecting = (...expects) => ({
+    aspects: [step(trace, 'inner'), { ...step(trace, 'audit', -1), expects }],
+  });
+  const { app } = await startWatched(t, { providers }, expecting('login', 'send'));
+  app.get('mail').send();
+  t.deepEqual(trace, ['audit', 'inner']);
+  await t.throwsAsync(startWatched(t, { providers }, expecting('logIn')), {
+    message: /The aspect audit names the method "logIn", which no provider has/,
+  });
+});
+
+test('a provider that cannot be wrapped is named, and the application does not start', async (t) => {
+  const aspects = [where('Users.*', { ...step([], 'audit'), expects: ['missing'] })];
+  const error = await t.throwsAsync(
+    startWatched(t, { providers: [provider('Users')] }, { aspects }),
+    { code: 'INVALID', message: /^HeddleModule cannot wrap Users in AppModule\..*"missing"/ },
+  );
+  t.is(error.cause.code, 'INVALID');
+});
+
+test('in a lazy module HeddleModule is too late, and says so', async (t) => {
+  const app = await start(t, {});
+  await t.throwsAsync(
+    app.get(LazyModuleLoader).load(() => HeddleModule.forRoot({ aspects: [] })),
+    { message: /not loaded lazily/ },
+  );
+});
+
+test('wrong options are refused at once, and what is no aspect is named', (t) => {
+  for (const [options, message] of [
+    [
+      { aspects: [passThrough, 'logging'] },
+      /^aspects\[1\] of HeddleModule\.forRoot\(\).*"logging"/,
+    ],
+    [{ aspects: [provider('Audit')] }, /^aspects\[0\].*Audit is a class/],
+    [{ aspects: [undefined] }, /cannot be undefined/],
+    [{}, /option aspects of HeddleModule\.forRoot\(\) must be an array/],
+    [[passThrough], /takes an object of options/],
+    [{ aspects: [], controller: true }, /no option "controller"/],
+    [{ aspects: [], exclude: [Map, { module: Map }] }, /option exclude/],
+    [{ aspects: [], exclude: Map }, /option exclude/],
+  ]) {
+    t.throws(() => HeddleModule.forRoot(options), { code: 'INVALID', message });
+  }
+  t.throws(() => HeddleModule.forRootAsync({}), { message: /option useFactory/ });
+});

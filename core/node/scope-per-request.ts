@@ -42,8 +42,8 @@ export function scopePerRequest<Request extends object = HttpRequest>(
       const closed = whenClosed(incoming, outgoing);
       let failure: Error | undefined;
       try {
-        const result = setUp?.(scope, request);
-        if (result !== undefined && result !== scope) await result;
+        const result = setUp?.(scope, request) as PromiseLike<unknown> | undefined;
+        if (typeof result?.then === 'function') await result;
       } catch (error) {
         failure = asFailure(error);
       }

@@ -118,6 +118,11 @@ test('a few stray bytes leave a text a text', async (t) => {
     [bytes('one \x01\ntwo\n'), oneStray],
     [bytes('one \x81\ntwo\n'), notUtf8('2 lines')],
     [bytes('\xef\xbb\xbf\xff', french), 'UTF-8 text, 2 lines, with 1 stray character'],
+    [bytes(french, Buffer.alloc(500)), 'UTF-8 text, 2 lines, then 500 zero bytes'],
+    ...['UTF-16LE', 'UTF-16BE'].map((name) => [
+      bytes(WIDE[name]('\ufeffthe first line\r\nthe'), '!', WIDE[name](' next\r\nlast\r\n')),
+      `${name} text, 3 lines, with 1 stray character`,
+    ]),
     ['the replacement character \ufffd is valid\n', 'UTF-8 text, 1 line'],
     [`${'x'.repeat(65_535)}é😀\n`, 'UTF-8 text, 1 line'],
   ]);
@@ -134,6 +139,8 @@ test('binary data does not pass for text in any encoding', async (t) => {
     ),
     ...[0, 0xaa, 0xff].flatMap((fill) => [Buffer.alloc(16, fill), Buffer.alloc(4096, fill)]),
     hex('deadbeef'),
+    hex('0a000000'),
+    bytes('a magic string', Buffer.alloc(500)),
     wave(Uint8Array, 128, 40),
     wave(Int16Array, 0, 300),
     wave(Int16Array, 0, 20_000),

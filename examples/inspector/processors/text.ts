@@ -14,10 +14,35 @@ const MARKS = new Map<Encoding, string>([
   ['UTF-16BE', '\xfe\xff'],
 ]);
 
+const LINE_FEED = 0x0a;
+const LONGEST_PADDING = 1 << 16;
+/** Anything shorter may be a binary number that happens to end in a line feed. */
+const SHORTEST_PADDED_TEXT = 8;
+
 class TextProcessor implements Processor {
   process(path: string): Promise<Finding | undefined> {
-    return withFile(path, async (readAt) => (await readByMark(readAt)) ?? (await guess(readAt)));
+    return withFile(path, async (readAt, size) => (await read(readAt)) ?? readPadded(readAt, size));
   }
+}
+
+async function read(readAt: ReadAt): Promise<Finding | undefined> {
+  return (await readByMark(readAt)) ?? guess(readAt);
+}
+
+/** A crash, or a copy in whole blocks, leaves zeros after the last line. */
+async function readPadded(readAt: ReadAt, size: number): Promise<Finding | undefined> {
+  const tail = await readAt(Math.max(size - LONGEST_PADDING, 0), LONGEST_PADDING);
+  const firstZero = tail.indexOf(0);
+  const padding = tail.subarray(firstZero);
+  const end = size - padding.length;
+  const isPadded = tail[firstZero - 1] === LINE_FEED && padding.every((byte) => byte === 0);
+  if (!isPadded || end < SHORTEST_PADDED_TEXT) return undefined;
+  const finding = await read((position, length) =>
+    readAt(position, Math.min(length, end - position)),
+  );
+  return (
+    finding && { ...finding, fact: `${finding.fact}, then ${counted(padding.length, 'zero byte')}` }
+  );
 }
 
 async function readByMark(readAt: ReadAt): Promise<Finding | undefined> {

@@ -6,7 +6,8 @@ import { decoderFor, LEGACY, UNDECODABLE, type Encoding } from './decoders.js';
 const CONTROLS = /[\x00-\x06\x0e-\x19\x1c-\x1f]/g;
 const UNDECODABLES = new RegExp(UNDECODABLE, 'gu');
 const BEYOND_ASCII = /[^\x00-\x7f]/g;
-const LINE_ENDS = /\r\n?|\n/g;
+/** U+0A00 is no character. It is what a stray byte makes of the later line feeds in UTF-16. */
+const LINE_ENDS = /\r\n?|[\n\u0a00]/g;
 /** These do not start a line at the end of a file: DOS closes one with Ctrl-Z, and C with a zero. */
 const TERMINATORS = '\x1a\0';
 
@@ -51,7 +52,7 @@ export async function survey(
     // Half a unit of UTF-16 or UTF-32 is debris. In UTF-8 it may be a letter of a code page.
     if (encoding === 'UTF-8') last = UNDECODABLE;
   }
-  if (!'\r\n'.includes(last)) found.lines++;
+  if (count(last, LINE_ENDS) === 0) found.lines++;
   return found;
 }
 

@@ -1,17 +1,20 @@
-import { aspectFactory, type Aspect } from '../core/index.js';
-import { observe, type Follower, type Outcome, type ThenableOptions } from './outcome/follow.js';
+import { aspectFactory, type Aspect, type Interceptor, type JoinPoint } from '../core/index.js';
+import { CallValues } from './logging/call-values.js';
+import { KEYS, RedactionRules, REDACTIONS, type Redactions } from './logging/redaction/rules.js';
+import { BOOLEAN, checkOptions, FUNCTION, invalid, required, rule } from './options/rules.js';
+import {
+  follow,
+  rethrow,
+  unobserved,
+  type Follower,
+  type ThenableOptions,
+} from './outcome/follow.js';
 import { contain, reporter, type FaultOptions } from './reporting/faults.js';
-import { BOOLEAN, checkOptions, FUNCTION, required, rule } from './options/rules.js';
-import { hasMethods } from './values/kinds.js';
 import { fullName } from './reporting/text.js';
-
-/** The part of an OpenTelemetry span that is used. Stated here, so the API need not be installed. */
-interface Span {
-  setAttribute(name: string, value: string): unknown;
-  setStatus(status: { code: number; message?: string }): unknown;
-  recordException(exception: Error | string): unknown;
-  end(): void;
-}
+import { activeContext, runIn } from './tracing/context.js';
+import { recordFailure, type Span } from './tracing/span.js';
+import { lowerStackLimit, raiseStackLimit } from './tracing/stack-limit.js';
+import { hasMethods } from './values/kinds.js';
 
 /** What `tracing` takes. */
 export interface TracingOptions extends ThenableOptions, FaultOptions {
@@ -23,22 +26,28 @@ export interface TracingOptions extends ThenableOptions, FaultOptions {
       work: (span: Span) => unknown,
     ): unknown;
   };
-}
-
-interface ContextManager {
-  active(): unknown;
-  with<Result>(context: unknown, work: () => Result): Result;
+  /** Redacts the messages of errors as `logging` does. A list names more secrets, as it does there. */
+  readonly redact?: boolean | Redactions | undefined;
+  /** With `redact`, keys that look like secrets and are none. */
+  readonly keep?: readonly string[] | undefined;
 }
 
 interface Traced {
   span: Span | undefined;
   readonly context: unknown;
+  /** Only with `redact`. */
+  readonly values: CallValues | undefined;
 }
 
-const STATUS_ERROR = 2;
 const TRACER_FAILED = 'The tracer failed. The call went on.';
 
-/** Opens a span for each call, which is the parent of the spans opened inside it. */
+/**
+ * Opens a span for each call, which is the parent of the spans opened inside it.
+ *
+ * @example
+ * const traced = tracing({ tracer: trace.getTracer('shop'), redact: true });
+ * const shop = intercept(new Shop(), [traced]);
+ */
 export const tracing = /* @__PURE__ */ aspectFactory(function tracing(
   options: TracingOptions,
 ): Aspect {
@@ -46,68 +55,65 @@ export const tracing = /* @__PURE__ */ aspectFactory(function tracing(
     tracer: required(
       rule('an OpenTelemetry tracer', (tracer) => hasMethods(tracer, 'startActiveSpan')),
     ),
+    redact: rule(
+      `true, false or ${REDACTIONS.expected}`,
+      (it) => BOOLEAN.accepts(it) || REDACTIONS.accepts(it),
+    ),
+    keep: KEYS,
     awaitThenables: BOOLEAN,
     onError: FUNCTION,
   });
+  const { tracer, redact, keep, awaitThenables } = options;
+  if (keep && !redact) throw invalid('The option keep of tracing() needs redact: true beside it.');
+  const rules = redact ? new RedactionRules(redact === true ? [] : redact, keep) : undefined;
   const report = reporter('tracing', options);
+
   const follower: Follower<Traced> = {
-    awaitThenables: options.awaitThenables,
-    // A generator's body and a subscription run after the method has returned.
-    within(work, { context }) {
-      const manager = contextManager();
-      return manager && context ? manager.with(context, work) : work();
+    isObserver: true,
+    awaitThenables,
+    within: (work, { context }) => runIn(context, work),
+    captureContext() {
+      const context = activeContext();
+      return (work) => runIn(context, work);
     },
     end(outcome, traced) {
-      const { span } = traced;
+      const { span, values } = traced;
       traced.span = undefined;
       if (!span) return;
-      contain(report, TRACER_FAILED, () => describeEnd(span, outcome));
+      contain(report, TRACER_FAILED, () => {
+        span.setAttribute('heddle.outcome', outcome.kind);
+        if (outcome.kind === 'threw') recordFailure(span, outcome.error, values);
+      });
       contain(report, TRACER_FAILED, () => span.end());
     },
   };
 
-  return {
-    name: 'tracing',
-    weave(joinPoint) {
-      const name = fullName(joinPoint);
-      return (call, next) => {
-        // The call's own error must not pass through the tracer, or be taken for the tracer's.
-        let ending: { result: unknown } | { error: unknown } | undefined;
-        contain(report, TRACER_FAILED, () => {
-          options.tracer.startActiveSpan(
-            name,
-            { attributes: { 'code.function.name': name } },
-            (span) => {
-              const traced = { span, context: contextManager()?.active() };
-              try {
-                ending = { result: observe(call, next, follower, traced) };
-              } catch (error) {
-                ending = { error };
-              }
-            },
-          );
+  function weave(joinPoint: JoinPoint): Interceptor {
+    const name = fullName(joinPoint);
+    const secrets = rules?.secretsOf(joinPoint);
+    return (call, next) => {
+      // The call's own error must not pass through the tracer, or be taken for the tracer's.
+      let ending: { traced: Traced; hasThrown: boolean; result: unknown } | undefined;
+      const stackLimit = raiseStackLimit();
+      try {
+        tracer.startActiveSpan(name, { attributes: { 'code.function.name': name } }, (span) => {
+          const values = rules && secrets && new CallValues(rules, secrets, {}, call.args);
+          const traced = { span, context: activeContext(), values };
+          try {
+            ending = { traced, hasThrown: false, result: next(call) };
+          } catch (error) {
+            ending = { traced, hasThrown: true, result: error };
+          }
         });
-        if (!ending) return next(call);
-        if ('error' in ending) throw ending.error;
-        return ending.result;
-      };
-    },
-  };
+      } catch (error) {
+        report(TRACER_FAILED, error);
+      } finally {
+        lowerStackLimit(stackLimit);
+      }
+      if (!ending) return unobserved(next(call), follower, call);
+      const { traced, hasThrown, result } = ending;
+      return hasThrown ? rethrow(result, follower, traced) : follow(result, follower, traced, call);
+    };
+  }
+  return { name: 'tracing', expects: rules?.methodNames ?? [], weave };
 });
-
-function describeEnd(span: Span, outcome: Outcome): void {
-  span.setAttribute('heddle.outcome', outcome.kind);
-  if (outcome.kind !== 'threw') return;
-  const { error } = outcome;
-  span.setStatus({
-    code: STATUS_ERROR,
-    message: error instanceof Error ? error.message : String(error),
-  });
-  span.recordException(error instanceof Error ? error : String(error));
-}
-
-/** Every 1.x copy of the API registers here, which is how they find one another. */
-function contextManager(): ContextManager | undefined {
-  const registered = globalThis as Record<symbol, { context?: ContextManager } | undefined>;
-  return registered[Symbol.for('opentelemetry.js.api.1')]?.context;
-}

@@ -1,4 +1,5 @@
 import type { Outcome } from '../outcome/follow.js';
+import { hasMessage, messageOf } from './errors.js';
 
 /** What the logger receives, before and after each call. All values in it are plain copies. */
 export interface LogEntry {
@@ -16,19 +17,27 @@ export interface LogEntry {
     result?: unknown;
     error?: unknown;
   };
+  /** The fields that the `context` option gave. */
+  [field: string]: unknown;
 }
 
 /** One readable line, for a console. */
-export function toLine({ level, message, call }: LogEntry): string {
-  let detail = '';
-  if (call.args) detail = ` with ${JSON.stringify(call.args).slice(1, -1) || 'no arguments'}`;
-  if ('result' in call) detail = `: ${JSON.stringify(call.result)}`;
-  if ('error' in call) detail = `: ${describeError(call.error)}`;
-  return `${level} #${call.id} ${message}${detail}`;
+export function toLine(entry: LogEntry): string {
+  return `${entry.level} ${toText(entry)}`;
+}
+
+/** The line without its level, for a logger that prints the level itself. */
+export function toText({ level: _level, message, call, ...context }: LogEntry): string {
+  let text = `#${call.id} ${message}`;
+  if (call.args) text += ` with ${JSON.stringify(call.args).slice(1, -1) || 'no arguments'}`;
+  if ('result' in call) text += `: ${JSON.stringify(call.result)}`;
+  if ('error' in call) text += `: ${describeError(call.error)}`;
+  return Object.keys(context).length > 0 ? `${text} ${JSON.stringify(context)}` : text;
 }
 
 function describeError(error: unknown): string {
-  const { name, message, cause } = (error ?? {}) as Partial<Error>;
-  if (typeof name !== 'string' || typeof message !== 'string') return JSON.stringify(error);
-  return `${name}: ${message}${cause === undefined ? '' : `, caused by ${describeError(cause)}`}`;
+  if (!hasMessage(error) || typeof error.name !== 'string') return JSON.stringify(error);
+  const { cause } = error as Error;
+  const text = `${error.name}: ${messageOf(error, describeError)}`;
+  return cause === undefined ? text : `${text}, caused by ${describeError(cause)}`;
 }

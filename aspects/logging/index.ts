@@ -1,160 +1,132 @@
-import { defaultLogger } from '#default-logger';
 import {
   aspectFactory,
   unwrap,
   type Aspect,
-  type Call,
   type Interceptor,
   type JoinPoint,
-  type Next,
 } from '../../core/index.js';
-import {
-  observe,
-  unobserved,
-  type Follower,
-  type Outcome,
-  type ThenableOptions,
-} from '../outcome/follow.js';
-import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, FUNCTION, rule, TEXT } from '../options/rules.js';
-import { hasMethods, isObject } from '../values/kinds.js';
+import { observer, type Follower, type ThenableOptions } from '../outcome/follow.js';
+import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { fullName, methodName, oneLine } from '../reporting/text.js';
+import { isObject } from '../values/kinds.js';
+import { CallValues } from './call-values.js';
+import { Channel, type LoggedCall } from './channel.js';
+import { defaultLogger } from './default-logger.js';
 import type { LogEntry } from './entry.js';
-import { Secrets } from './secrets.js';
-import { sinkFor, type Logger } from './sink.js';
-import { Snapshot } from './snapshot.js';
+import { KEYS, RedactionRules, REDACTIONS, type Redactions } from './redaction/rules.js';
+import type { Logger } from './sink.js';
 
-export type { LogEntry, Logger };
+export type { LogEntry, Logger, Redactions };
 
 /** What `logging` takes. */
 export interface LoggingOptions extends ThenableOptions, FaultOptions {
   /** By default, winston printing to the console. */
   readonly logger?: Logger | undefined;
-  /** The level of every entry, `'info'` by default. */
+  /** The level of the entries, `'info'` by default. */
   readonly level?: string | undefined;
+  /** The level of a failure, which is logged even where `level` is off. By default, `level`. */
+  readonly errorLevel?: string | undefined;
   /** Whether arguments are logged. Off by default. */
   readonly args?: boolean | undefined;
   /** Whether results are logged. Off by default. */
   readonly result?: boolean | undefined;
-  /** More secrets: keys (`'ssn'`), argument positions (`1`), or positions by method (`{ login: [1] }`). */
-  readonly redact?:
-    | readonly (string | number | Readonly<Record<string, readonly number[]>>)[]
-    | undefined;
+  /** Gives more fields for the entries of a call, such as the id of the request. */
+  readonly context?: (() => object | undefined) | undefined;
+  /** More secrets than the stock rules find. */
+  readonly redact?: Redactions | undefined;
+  /** Keys that look like secrets and are none: `['pageToken']`. */
+  readonly keep?: readonly string[] | undefined;
 }
 
-const LOGGER_FAILED = 'The logger failed. The call went on.';
+interface RunningCall extends LoggedCall {
+  readonly id: number;
+  readonly isStartLogged: boolean;
+  startedAt: number;
+}
 
-// Both are shared by all logging aspects, which may well write to one log.
+// It is shared by all logging aspects, which may well write to one log.
 let callCount = 0;
-/** A logger, or a value being read, may call a logged service. That call is not logged. */
-let isLogging = false;
 
-/** Writes an entry before and after each call. It never changes or fails the call. */
+/**
+ * Writes an entry before and after each call. It never changes or fails the call.
+ *
+ * @example
+ * const log = logging({ logger: pino(), level: 'debug', errorLevel: 'error', args: true });
+ * const shop = intercept(new Shop(), [log]);
+ */
 export const logging = /* @__PURE__ */ aspectFactory(function logging(
   options: LoggingOptions = {},
 ): Aspect {
   checkOptions('logging', options, {
-    logger: rule(
-      'a winston or pino logger, or console',
-      (it) => hasMethods(it, 'log') || hasMethods(it, 'info'),
-    ),
+    logger: rule("winston, pino, console, consola or Nest's logger", isObject),
     level: TEXT,
+    errorLevel: TEXT,
     args: BOOLEAN,
     result: BOOLEAN,
-    redact: rule(
-      "an array such as ['ssn', 1, { login: [1] }]",
-      (it) => Array.isArray(it) && it.every(isRedaction),
-    ),
+    context: FUNCTION,
+    redact: REDACTIONS,
+    keep: KEYS,
     awaitThenables: BOOLEAN,
     onError: FUNCTION,
   });
-  const { level = 'info', redact = [] } = options;
+  const { level = 'info', errorLevel = level, args, result, context, awaitThenables } = options;
+  const shown = { args, result };
+  const rules = new RedactionRules(options.redact, options.keep);
   const report = reporter('logging', options);
-  const sink = sinkFor(unwrap(options.logger ?? defaultLogger(level)), level, (error) =>
-    report(LOGGER_FAILED, error),
-  );
-  const secrets = new Secrets(redact.filter((item) => typeof item === 'string'));
-
-  const isEnabled = (): boolean => {
-    if (isLogging) return false;
-    isLogging = true;
-    try {
-      return sink.isEnabled();
-    } catch (error) {
-      report(LOGGER_FAILED, error);
-      return false;
-    } finally {
-      isLogging = false;
-    }
-  };
-  const write = (compose: (snapshot: Snapshot) => LogEntry): void => {
-    const wasLogging = isLogging;
-    isLogging = true;
-    contain(report, LOGGER_FAILED, () => sink.write(compose(new Snapshot(secrets))));
-    isLogging = wasLogging;
-  };
+  const logger = unwrap(options.logger ?? defaultLogger(level, errorLevel));
+  const calls = new Channel(logger, level, context, report);
+  const failures = errorLevel === level ? calls : new Channel(logger, errorLevel, context, report);
 
   function weave(joinPoint: JoinPoint): Interceptor {
     const name = fullName(joinPoint);
-    const member = { service: oneLine(joinPoint.service), method: oneLine(methodName(joinPoint)) };
-    // An accessor's name is the key of its value.
-    const isSecret = joinPoint.kind !== 'method' && secrets.isSecretKey(String(joinPoint.name));
-    const secretPositions = isSecret ? [0] : positionsFor(String(joinPoint.name), redact);
-    const logsResult = options.result && !isSecret;
+    const service = oneLine(joinPoint.service);
+    const method = oneLine(methodName(joinPoint));
+    const secrets = rules.secretsOf(joinPoint);
 
-    const follower: Follower<[id: number, startedAt: number]> = {
-      awaitThenables: options.awaitThenables,
-      end(outcome, [id, startedAt], idleMs) {
+    const follower: Follower<RunningCall> = {
+      isObserver: true,
+      awaitThenables,
+      end(outcome, running, idleMs) {
+        const { id, values, isStartLogged, startedAt } = running;
+        const { kind } = outcome;
+        if (kind !== 'threw' && !isStartLogged) return;
+        if (kind === 'threw' && failures !== calls && !failures.isEnabled()) return;
         const durationMs = Math.round((performance.now() - startedAt - idleMs) * 1000) / 1000;
-        write((snapshot) => ({
-          level,
-          message: `${name} ${outcome.kind} after ${durationMs} ms`,
-          call: {
-            ...member,
+        const message = `${name} ${kind} after ${durationMs} ms`;
+        (kind === 'threw' ? failures : calls).write(message, running, () => {
+          const end: LogEntry['call'] = {
+            service,
+            method,
             id,
             phase: 'end',
-            outcome: outcome.kind,
+            outcome: kind,
             durationMs,
-            ...valuesOf(outcome, snapshot, logsResult),
-          },
-        }));
+          };
+          if (args && !isStartLogged) end.args = values.args();
+          if (kind === 'threw') end.error = values.error(outcome.error);
+          else if (result && kind !== 'cancelled') end.result = values.result(outcome.value);
+          return end;
+        });
       },
     };
-    const logged = (call: Call, next: Next): unknown => {
+
+    return observer(follower, (call) => {
+      const isStartLogged = calls.isEnabled();
+      if (!isStartLogged && (failures === calls || !failures.isEnabled())) return undefined;
       const id = ++callCount;
-      write((snapshot) => {
-        const values = options.args && { args: snapshot.ofArguments(call.args, secretPositions) };
-        return {
-          level,
-          message: `${name} called`,
-          call: { ...member, id, phase: 'start', ...values },
-        };
-      });
-      return observe(call, next, follower, [id, performance.now()]);
-    };
-    return (call, next) =>
-      isEnabled() ? logged(call, next) : unobserved(next(call), options, call);
+      const values = new CallValues(rules, secrets, shown, call.args);
+      const running: RunningCall = { id, values, isStartLogged, startedAt: 0, context: undefined };
+      if (isStartLogged) {
+        calls.write(`${name} called`, running, () => {
+          const start: LogEntry['call'] = { service, method, id, phase: 'start' };
+          if (args) start.args = values.args();
+          return start;
+        });
+      }
+      running.startedAt = performance.now();
+      return running;
+    });
   }
-  // A misspelt method in `redact` would put its secret in the log.
-  const expects = redact.flatMap((item) => (typeof item === 'object' ? Object.keys(item) : []));
-  return { name: 'logging', expects, weave };
+  return { name: 'logging', expects: rules.methodNames, weave };
 });
-
-function valuesOf(outcome: Outcome, snapshot: Snapshot, logsResult = false): object | undefined {
-  if (outcome.kind === 'threw') return { error: snapshot.of(outcome.error) };
-  return logsResult && 'value' in outcome ? { result: snapshot.of(outcome.value) } : undefined;
-}
-
-function positionsFor(method: string, redact: NonNullable<LoggingOptions['redact']>): number[] {
-  return redact.flatMap((item) => {
-    if (typeof item !== 'object') return typeof item === 'number' ? item : [];
-    return Object.hasOwn(item, method) ? (item[method] ?? []) : [];
-  });
-}
-
-function isRedaction(item: unknown): boolean {
-  const isPosition = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0;
-  if (!isObject(item)) return TEXT.accepts(item) || isPosition(item);
-  const lists: unknown[] = Object.values(item);
-  return lists.length > 0 && lists.every((list) => Array.isArray(list) && list.every(isPosition));
-}

@@ -1,184 +1,270 @@
 import { unwrap } from '../../core/index.js';
-import { isObject } from '../values/kinds.js';
 import { oneLine } from '../reporting/text.js';
-import { REDACTED, type Secrets } from './secrets.js';
+import { isError, isObject } from '../values/kinds.js';
+import { firstItems, GETTER, peek, readCollection } from './contents.js';
+import { extraKeysOf, isQueryParameters, repeatedValue, stackFrames } from './errors.js';
+import { hides, type Secrecy } from './redaction/keys.js';
+import { NAME_FIELD, namedSecrets, secrecyOfName } from './redaction/pairs.js';
+import { endsWith } from './redaction/paths.js';
+import { REDACTED, type Redactor } from './redaction/redactor.js';
 import { classOf, describePrimitive, summarise } from './summary.js';
 
-/** The one budget for the values in a log entry. `characters` is about their length as JSON. */
-const BUDGET = { depth: 6, breadth: 30, stringLength: 500, stackFrames: 10, characters: 8000 };
+/** How much is copied. `characters` is about the length of all the copies as JSON. */
+export interface Budget {
+  readonly depth: number;
+  readonly breadth: number;
+  readonly stringLength: number;
+  readonly characters: number;
+}
+
+/** Which of a call's values the user asked for. An error does not bring the others in. */
+export interface Shown {
+  readonly args?: boolean | undefined;
+  readonly result?: boolean | undefined;
+}
+
+type Fields = Record<string, unknown>;
 
 const CUT = '[…]';
-
-type Entry = readonly [key: unknown, value: unknown];
+const NOT_LOGGED = '[not logged]';
+/** Listing this many keys takes about as long as copying one character. */
+const KEYS_PER_CHARACTER = 30;
+/** A shorter key that equals a secret does so by chance. */
+const SHORTEST_SECRET_KEY = 12;
+const NEEDS_ESCAPING = /[^ !#-[\]-~]/;
 
 /**
  * Copies values into plain, bounded, redacted data for one log entry. It runs no `toJSON` and no
- * getter but an error's standard ones, and reads no iterator or stream.
+ * getter but the standard ones of errors and built-in objects, and reads no iterator or stream.
  */
 export class Snapshot {
-  readonly #secrets: Secrets;
-  readonly #path: object[] = [];
-  #charactersLeft = BUDGET.characters;
+  readonly #redactor: Redactor;
+  readonly #budget: Budget;
+  readonly #shown: Shown;
+  readonly #ancestors: object[] = [];
+  /** The keys and positions that lead to the value in hand. */
+  readonly #trail: (string | number)[] = [];
+  #charactersLeft: number;
+  /** Going through secrets has a budget of its own, so that it takes no room in the entry. */
+  #secretCharactersLeft: number;
+  #isInsideSecret = false;
+  #errorDepth = 0;
 
-  constructor(secrets: Secrets) {
-    this.#secrets = secrets;
+  constructor(redactor: Redactor, budget: Budget, shown: Shown) {
+    this.#redactor = redactor;
+    this.#budget = budget;
+    this.#shown = shown;
+    this.#charactersLeft = budget.characters;
+    this.#secretCharactersLeft = budget.characters;
   }
 
-  of(value: unknown): unknown {
+  /** `name` is the entry's field that the value goes into, where a path may start. */
+  of(name: string, value: unknown): unknown {
+    return this.#member(name, value, false);
+  }
+
+  /** Each argument starts at the full depth. */
+  ofArguments(args: readonly unknown[], secretPositions: readonly number[]): unknown[] {
+    const positions = secretPositions.map((position) =>
+      position < 0 ? args.length + position : position,
+    );
+    // These come first, as the budget may run out before their turn.
+    for (const position of positions) this.#hide(args[position]);
+    this.#trail.push('args');
+    const copies = this.#list(args.slice(0, this.#budget.breadth), args.length, positions);
+    this.#trail.pop();
+    return copies;
+  }
+
+  #member(step: string | number, value: unknown, isSecret: boolean): unknown {
+    const trail = this.#trail;
+    const { paths } = this.#redactor.rules;
+    trail.push(step);
+    const isHidden = isSecret || (paths.length > 0 && paths.some((path) => endsWith(trail, path)));
+    const copy = isHidden ? this.#hide(value) : this.#value(value);
+    trail.pop();
+    return copy;
+  }
+
+  /** Goes through a secret only to learn what is in it. */
+  #hide(value: unknown): unknown {
+    if (this.#isInsideSecret) return this.#value(value);
+    const charactersLeft = this.#charactersLeft;
+    this.#charactersLeft = this.#secretCharactersLeft;
+    this.#isInsideSecret = true;
+    this.#value(value);
+    this.#isInsideSecret = false;
+    this.#secretCharactersLeft = this.#charactersLeft;
+    this.#charactersLeft = charactersLeft;
+    return this.#note(REDACTED);
+  }
+
+  #value(value: unknown): unknown {
+    if (this.#isInsideSecret && (typeof value === 'string' || typeof value === 'number')) {
+      if (value !== GETTER) this.#redactor.learn(String(value));
+      return this.#note(REDACTED);
+    }
     if (this.#charactersLeft <= 0) return CUT;
-    if (typeof value === 'object' && value !== null) return this.#object(unwrap(value));
     if (typeof value === 'string') return this.#text(value);
-    const isJson =
-      typeof value === 'boolean' || value === null || value === undefined || Number.isFinite(value);
+    if (typeof value === 'object' && value !== null) return this.#object(unwrap(value));
+    if (typeof value === 'number' && Number.isFinite(value)) return this.#number(value);
+    const isJson = typeof value === 'boolean' || value === null || value === undefined;
     if (!isJson) return this.#text(describePrimitive(value));
+    this.#charactersLeft -= 'false,'.length;
+    return value;
+  }
+
+  #object(object: object): unknown {
+    const ancestors = this.#ancestors;
+    if (ancestors.includes(object)) return this.#note('[circular]');
+    this.#charactersLeft -= '{},'.length;
+    const trailLength = this.#trail.length;
+    const isTooDeep = ancestors.push(object) > this.#budget.depth;
+    try {
+      const isArray = Array.isArray(object);
+      const isData = isArray || Object.getPrototypeOf(object) === Object.prototype;
+      const summary = isData ? undefined : summarise(object);
+      if (summary !== undefined) return this.#text(summary);
+      if (isTooDeep) return this.#text(`[${classOf(object)}]`);
+      if (isArray) return this.#list(firstItems(object, this.#budget.breadth), object.length);
+      return isData ? this.#record(object, this.#keysOf(object)) : this.#instance(object);
+    } catch {
+      this.#trail.length = trailLength;
+      return this.#note('[unreadable]');
+    } finally {
+      ancestors.pop();
+    }
+  }
+
+  #instance(object: object): unknown {
+    const collection = readCollection(object, this.#budget.breadth);
+    if (collection && 'items' in collection) return this.#list(collection.items, collection.size);
+    if (collection) return this.#entries(collection.entries, collection.size);
+    const keys = this.#keysOf(object);
+    if (isError(object)) return this.#error(object, keys);
+    // All that can be said of an object whose state is private is what it is.
+    const isOpaque = keys.length === 0 && classOf(object) !== 'Object';
+    return isOpaque ? this.#text(`[${classOf(object)}]`) : this.#record(object, keys);
+  }
+
+  #error(error: Error, keys: readonly string[]): Fields {
+    const copy: Fields = {
+      name: this.#member('name', error.name, false),
+      message: this.#member('message', error.message, false),
+      stack: stackFrames(error).map((frame) => this.#value(frame)),
+    };
+    this.#errorDepth++;
+    try {
+      return this.#record(error, extraKeysOf(error, keys), copy);
+    } finally {
+      this.#errorDepth--;
+    }
+  }
+
+  #list(
+    items: readonly unknown[],
+    size: number,
+    secretPositions: readonly number[] = [],
+  ): unknown[] {
+    const named = namedSecrets(items, this.#redactor.rules.keys);
+    const copies: unknown[] = [];
+    for (let index = 0; index < items.length && this.#charactersLeft > 0; index++) {
+      const isSecret = named.includes(index) || secretPositions.includes(index);
+      copies.push(this.#member(index, items[index], isSecret));
+    }
+    if (copies.length < size) copies.push(this.#more(size - copies.length));
+    return copies;
+  }
+
+  #record(object: object, keys: readonly string[], copy: Fields = {}): Fields {
+    let count = 0;
+    for (const key of keys) {
+      if (count === this.#budget.breadth || this.#charactersLeft <= 0) break;
+      this.#field(copy, key, peek(object, key), object, keys);
+      count++;
+    }
+    if (count < keys.length) copy['…'] = this.#more(keys.length - count);
+    return copy;
+  }
+
+  #entries(entries: readonly (readonly [unknown, unknown])[], size: number): Fields {
+    const copy: Fields = {};
+    let count = 0;
+    for (const [key, value] of entries) {
+      if (this.#charactersLeft <= 0) break;
+      const name = isObject(key) ? `[${classOf(key)} ${count}]` : describePrimitive(key);
+      this.#field(copy, name, value, copy, []);
+      count++;
+    }
+    if (count < size) copy['…'] = this.#more(size - count);
+    return copy;
+  }
+
+  #field(copy: Fields, key: string, value: unknown, owner: object, keys: readonly string[]): void {
+    const { secrecy, step, isValueField, isHarmless } = this.#redactor.rules.factsOf(key);
+    const isSecret =
+      hides(secrecy, value) || (isValueField && hides(this.#secrecyByName(owner, keys), value));
+    const mayBeEcho = key.length >= SHORTEST_SECRET_KEY && secrecy === 'plain';
+    const isAsIs = isHarmless && (!mayBeEcho || this.#redactor.passes(key));
+    const name = isAsIs ? this.#note(key) : this.#text(key);
+    const isWithheld = this.#errorDepth > 0 && this.#withholds(key, value, owner);
+    const field = isWithheld ? this.#note(NOT_LOGGED) : this.#member(step, value, isSecret);
+    if (name !== '__proto__') copy[name] = field;
+    else Object.defineProperty(copy, name, { value: field, enumerable: true, configurable: true });
+  }
+
+  #secrecyByName(owner: object, keys: readonly string[]): Secrecy {
+    const secrecies = keys
+      .slice(0, this.#budget.breadth)
+      .filter((key) => NAME_FIELD.test(key))
+      .map((key) => secrecyOfName(peek(owner, key), this.#redactor.rules.keys));
+    return secrecies.find((secrecy) => secrecy !== 'plain') ?? 'plain';
+  }
+
+  /** Whether a field inside an error repeats arguments or a result that are not to be logged. */
+  #withholds(key: string, value: unknown, owner: object): boolean {
+    if (value === undefined) return false;
+    if (!this.#shown.args && isQueryParameters(key) && isError(owner)) {
+      this.#hide(value);
+      return true;
+    }
+    const repeated = repeatedValue(key, this.#trail);
+    return repeated !== undefined && !this.#shown[repeated];
+  }
+
+  #keysOf(object: object): string[] {
+    const keys = Object.keys(object);
+    this.#charactersLeft -= Math.floor(keys.length / KEYS_PER_CHARACTER);
+    return keys;
+  }
+
+  #number(value: number): unknown {
+    if (!this.#redactor.passes(value)) return this.#note(REDACTED);
     this.#charactersLeft -= String(value).length + 1;
     return value;
   }
 
-  /** Arguments are not a list of names and values, and each starts at the full depth. */
-  ofArguments(args: readonly unknown[], secretPositions: readonly number[]): unknown[] {
-    const copy = (arg: unknown, position: number): unknown =>
-      secretPositions.includes(position) ? REDACTED : this.of(arg);
-    return this.#take(args, args.length, copy, (note) => note);
-  }
-
-  #object(object: object): unknown {
-    if (this.#path.includes(object)) return this.#text('[circular]');
-    this.#charactersLeft -= 3;
-    this.#path.push(object);
-    try {
-      const summary = summarise(object);
-      if (summary !== undefined) return this.#text(summary);
-      return this.#path.length > BUDGET.depth
-        ? this.#text(`[${classOf(object)}]`)
-        : this.#contents(object);
-    } catch {
-      return this.#text('[unreadable]');
-    } finally {
-      this.#path.pop();
-    }
-  }
-
-  #contents(object: object): unknown {
-    if (Array.isArray(object)) return this.#list(valuesOf(object), object.length);
-    if (object instanceof Set) return this.#list(Set.prototype.values.call(object), object.size);
-    if (object instanceof Map) return this.#map(Map.prototype.entries.call(object), object.size);
-    if (
-      object instanceof URLSearchParams ||
-      isTagged(object, 'Headers') ||
-      isTagged(object, 'FormData')
-    ) {
-      const entries = [...(object as Iterable<Entry>)];
-      return this.#map(entries, entries.length);
-    }
-    const keys = Object.keys(object);
-    // Listing the keys of a huge object takes time, which the budget must bound as well.
-    this.#charactersLeft -= keys.length / BUDGET.breadth;
-    if (object instanceof Error || isTagged(object, 'Error')) return this.#error(object, keys);
-    const hasSecretValue = ['name', 'key'].some((field) => this.#isSecretName(peek(object, field)));
-    return this.#map(fieldsOf(object, keys), keys.length, hasSecretValue);
-  }
-
-  #error(object: object, keys: readonly string[]): object {
-    const { name, message, stack } = object as Error;
-    const frames = typeof stack === 'string' ? stackFrames(stack, message) : [];
-    const hidden = ['cause', 'errors'].filter((key) => Object.hasOwn(object, key));
-    const extras = [...new Set([...hidden, ...keys])].filter(
-      (key) => !['name', 'message', 'stack'].includes(key),
-    );
-    const entries = [
-      ['name', name],
-      ['message', message],
-      ['stack', frames],
-      ...fieldsOf(object, extras.slice(0, BUDGET.breadth)),
-    ] as const;
-    return this.#map(entries, extras.length + 3);
-  }
-
-  #list(items: Iterable<unknown>, size: number): unknown[] {
-    // Header lists and entry pairs have a name, then its value.
-    let isSecret = false;
-    const copy = (item: unknown): unknown => {
-      const copied = isSecret ? this.#text(REDACTED) : this.of(item);
-      isSecret = this.#isSecretName(item);
-      return copied;
-    };
-    return this.#take(items, size, copy, (note) => note);
-  }
-
-  #isSecretName(name: unknown): boolean {
-    return (
-      typeof name === 'string' && /^[\w-]{1,64}$/.test(name) && this.#secrets.isSecretKey(name)
-    );
-  }
-
-  #map(entries: Iterable<Entry>, size: number, hasSecretValue = false): object {
-    const copy = ([key, value]: Entry, index: number): [string, unknown] => {
-      const name = isObject(key)
-        ? `[${classOf(key)} ${index}]`
-        : typeof key === 'string'
-          ? key
-          : describePrimitive(key);
-      const isSecret = this.#secrets.isSecretKey(name) || (name === 'value' && hasSecretValue);
-      return [this.#text(name), isSecret ? this.#text(REDACTED) : this.of(value)];
-    };
-    return Object.fromEntries(
-      this.#take(entries, size, copy, (note): [string, unknown] => ['…', note]),
-    );
-  }
-
-  #take<Item, Copy>(
-    items: Iterable<Item>,
-    size: number,
-    copy: (item: Item, index: number) => Copy,
-    toRemark: (note: string) => Copy,
-  ): Copy[] {
-    const copies: Copy[] = [];
-    for (const item of items) {
-      if (copies.length >= BUDGET.breadth || this.#charactersLeft <= 0) break;
-      copies.push(copy(item, copies.length));
-    }
-    if (copies.length < size) copies.push(toRemark(this.#text(`[${size - copies.length} more]`)));
-    return copies;
-  }
-
   #text(text: string): string {
-    // It is scrubbed with a margin, so that the cut cannot hide a secret's end from the patterns.
-    const clean = oneLine(this.#secrets.scrub(text.slice(0, 2 * BUDGET.stringLength)));
-    const isCut = Math.max(text.length, clean.length) > BUDGET.stringLength;
-    const kept = isCut
-      ? `${clean.slice(0, BUDGET.stringLength)}… [${text.length} characters]`
-      : clean;
+    const { stringLength } = this.#budget;
+    const redacted = this.#redactor.text(text, stringLength, this.#trail[0] === 'args');
+    if (redacted === text && !NEEDS_ESCAPING.test(text)) return this.#note(text);
+
+    const clean = oneLine(redacted);
+    const isCut = Math.max(text.length, clean.length) > stringLength;
+    const kept = isCut ? `${clean.slice(0, stringLength)}… [${text.length} characters]` : clean;
     // Parsing gives a copy: a slice would keep the whole original alive in a transport's buffer.
     const json = JSON.stringify(kept);
     this.#charactersLeft -= json.length + 1;
     return isCut ? (JSON.parse(json) as string) : kept;
   }
-}
 
-function* valuesOf(array: readonly unknown[]): Iterable<unknown> {
-  for (let index = 0; index < array.length; index++) yield peek(array, index);
-}
+  #more(count: number): string {
+    return this.#note(count === Infinity ? '[more]' : `[${count} more]`);
+  }
 
-function* fieldsOf(object: object, keys: readonly string[]): Iterable<Entry> {
-  for (const key of keys) yield [key, peek(object, key)];
-}
-
-function peek(object: object, key: PropertyKey): unknown {
-  const descriptor = Object.getOwnPropertyDescriptor(object, key);
-  return descriptor && !('value' in descriptor) ? '[getter]' : descriptor?.value;
-}
-
-/** The stack starts with the message, whose own lines may look like frames. */
-function stackFrames(stack: string, message: unknown): string[] {
-  const start = typeof message === 'string' && message ? stack.indexOf(message) : -1;
-  const trace = stack
-    .slice(start < 0 ? 0 : start + String(message).length)
-    .slice(0, BUDGET.characters);
-  const frames = trace.split('\n').filter((line) => /^\s+at |@/.test(line));
-  return frames.slice(0, BUDGET.stackFrames).map((frame) => frame.trim());
-}
-
-function isTagged(object: object, tag: string): boolean {
-  return Object.prototype.toString.call(object) === `[object ${tag}]`;
+  /** Charges for a text that needs neither redaction nor escapes. */
+  #note(text: string): string {
+    this.#charactersLeft -= text.length + '"",'.length;
+    return text;
+  }
 }

@@ -1,29 +1,40 @@
-import { shapeOf } from '../outcome/shape.js';
-import { isOneShot } from '../resilience/arguments.js';
+import { isStream, shapeOf } from '../outcome/shape.js';
+import { tagOf } from '../values/kinds.js';
 
 const LARGEST_PRINTED_BIGINT = 10n ** 100n;
 
-/** A line for what is not worth opening, or not safe to. */
+/** A line for what is not worth opening, or not safe to. Tags tell the kind in any realm. */
 export function summarise(object: object): string | undefined {
-  if (object instanceof Date) {
-    return Number.isNaN(object.getTime()) ? 'Invalid Date' : object.toISOString();
+  const tag = tagOf(object);
+  if (tag === 'Date') {
+    const time = Date.prototype.getTime.call(object);
+    return Number.isNaN(time) ? 'Invalid Date' : new Date(time).toISOString();
   }
-  if (object instanceof RegExp || object instanceof URL || object instanceof String) {
-    return object.toString();
+  if (tag === 'RegExp' || tag === 'URL' || tag === 'String' || tag.startsWith('Temporal.')) {
+    return (object as URL).toString();
   }
-  if (ArrayBuffer.isView(object) || object instanceof ArrayBuffer) {
-    return `[${classOf(object)}, ${object.byteLength} bytes]`;
+  if (ArrayBuffer.isView(object) || tag === 'ArrayBuffer' || tag === 'SharedArrayBuffer') {
+    return `[${classOf(object)}, ${(object as ArrayBuffer).byteLength} bytes]`;
   }
-  return isOneShot(object) || isFollowable(object) ? `[${classOf(object)}]` : undefined;
+  if (tag === 'Response' || tag === 'Request') {
+    const { status, method, url } = object as Partial<Response & Request>;
+    return `[${[tag, status ?? method, url].filter(Boolean).join(' ')}]`;
+  }
+  return isSpoiltByReading(object) ? `[${classOf(object)}]` : undefined;
 }
 
-function isFollowable(object: object): boolean {
-  return ('then' in object || 'subscribe' in object) && shapeOf(object) !== 'value';
+/** A stream, an iterator, a body, a promise or an Observable. */
+function isSpoiltByReading(object: object): boolean {
+  if (('then' in object || 'subscribe' in object) && shapeOf(object) !== 'value') return true;
+  return (
+    isStream(object) || 'bodyUsed' in object || ('next' in object && Symbol.iterator in object)
+  );
 }
 
 export function describePrimitive(value: unknown): string {
   if (typeof value === 'function') {
-    return `[function ${String(Object.getOwnPropertyDescriptor(value, 'name')?.value || 'anonymous')}]`;
+    const name: unknown = Object.getOwnPropertyDescriptor(value, 'name')?.value;
+    return `[function ${typeof name === 'string' && name ? name : 'anonymous'}]`;
   }
   if (typeof value !== 'bigint') return String(value);
   return value < LARGEST_PRINTED_BIGINT && value > -LARGEST_PRINTED_BIGINT
@@ -36,7 +47,5 @@ export function classOf(object: object): string {
     constructor?: { name?: unknown };
   };
   const name = constructor?.name;
-  return typeof name === 'string' && name
-    ? name
-    : Object.prototype.toString.call(object).slice(8, -1);
+  return typeof name === 'string' && name ? name : tagOf(object);
 }

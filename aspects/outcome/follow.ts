@@ -2,7 +2,7 @@ import type { Call, Interceptor, Next } from '../../core/index.js';
 import type { Follower, ThenableOptions } from './follower.js';
 import { followPromise } from './promise.js';
 import { followSequence } from './sequence.js';
-import { isService, shapeOf } from './shape.js';
+import { isPromiseOfAsyncMethod, shapeOf, shapeOfResult } from './shape.js';
 import { followThenable } from './thenable.js';
 
 export type { Follower, InContext, Outcome, ThenableOptions } from './follower.js';
@@ -58,8 +58,12 @@ export function follow<State>(
   call?: Call,
 ): unknown {
   const { isObserver, awaitThenables } = follower;
-  const shape = shapeOf(result);
-  if (shape === 'value' || (call && (isObserver || awaitThenables) && isService(result, call))) {
+  if (call?.joinPoint.isAsync && isPromiseOfAsyncMethod(result)) {
+    return followPromise(result, follower, state, false);
+  }
+  const shape =
+    call && (isObserver || awaitThenables) ? shapeOfResult(result, call) : shapeOf(result);
+  if (shape === 'value') {
     follower.end({ kind: 'returned', value: result }, state, 0);
     return result;
   }
@@ -83,6 +87,6 @@ export function unobserved(
   { awaitThenables }: ThenableOptions,
   call: Call,
 ): unknown {
-  const isAwaited = awaitThenables && shapeOf(result) === 'thenable' && !isService(result, call);
+  const isAwaited = awaitThenables && shapeOfResult(result, call) === 'thenable';
   return isAwaited ? Promise.resolve(result) : result;
 }

@@ -40,6 +40,13 @@ export function shapeOfResult(result: unknown, call: Call, awaitThenables = fals
   return shape !== 'value' && isService(result, call) ? 'value' : shape;
 }
 
+/** Quicker than `shapeOf`. Only an inner aspect could have added members, and would assign them. */
+export function isPromiseOfAsyncMethod(result: unknown): result is Promise<unknown> {
+  if (!(result instanceof Promise) || result.constructor !== Promise) return false;
+  for (const _key in result) return false;
+  return true;
+}
+
 /** Quicker than `shapeOf`, for the value of a promise. */
 export function sequenceShapeOf(value: unknown): SequenceShape | undefined {
   if (!isObject(value)) return undefined;

@@ -1,9 +1,12 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import { logging } from 'heddle/aspects';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { runInNewContext } from 'node:vm';
 import pino from 'pino';
+import { Subject } from 'rxjs';
 import winston from 'winston';
 import { evaluate } from '../support/index.js';
 import { faults, winstonLog } from '../support/logs.js';
@@ -313,4 +316,176 @@ test('a misspelt method in redact is an error, and a secret accessor is not logg
   user.password = `${user.password}`;
   t.is(lines.length, 4);
   t.notRegex(lines.join(), /hunter2/);
+});
+
+function pinoLog(options) {
+  const entries = [];
+  const logger = pino(options, { write: (line) => entries.push(JSON.parse(line)) });
+  return { logger, entries };
+}
+
+test('errorLevel logs a failure when level is off, with the arguments that had no entry', async (t) => {
+  const { logger, entries } = pinoLog({ level: 'warn' });
+  const shop = intercept(new Shop(), [logging({ logger, errorLevel: 'error', args: true })]);
+  await shop.search('lamp');
+  t.throws(() => shop.fail(new Error('sold out'), 'lamp'));
+  t.is(entries.length, 1);
+  t.like(entries[0], { level: 50, call: { outcome: 'threw', error: { message: 'sold out' } } });
+  t.is(entries[0].call.args[1], 'lamp');
+
+  logger.level = 'info';
+  t.throws(() => shop.fail(new Error('sold out')));
+  t.deepEqual(
+    entries.slice(1).map(({ level, call }) => [level, 'args' in call]),
+    [
+      [30, true],
+      [50, false],
+    ],
+  );
+  t.throws(() => logging({ logger, errorLevel: 'severe' }), { message: /no level "severe"/ });
+});
+
+test('a failure is not logged where errorLevel is off, and with both off nothing is followed', (t) => {
+  const levels = [];
+  const logger = { log: ({ level }) => levels.push(level), isLevelEnabled: (it) => it === 'info' };
+  t.throws(() =>
+    intercept(new Shop(), [logging({ logger, errorLevel: 'debug' })]).fail(new Error()),
+  );
+  t.deepEqual(levels, ['info']);
+  const promise = Promise.resolve();
+  const off = logging({ logger, level: 'trace', errorLevel: 'debug' });
+  t.is(intercept({ run: () => promise }, [off]).run(), promise);
+});
+
+test("context adds redacted fields to both entries, as they were at the call's start", async (t) => {
+  const request = new AsyncLocalStorage();
+  const context = () => ({
+    requestId: request.getStore(),
+    token: 'a',
+    call: 1,
+    level: 2,
+    message: 3,
+  });
+  const [viaPino, viaWinston] = [pinoLog({}), winstonLog()];
+  const subject = new Subject();
+  const aspects = [viaPino, viaWinston].map(({ logger }) => logging({ logger, context }));
+  const service = intercept({ watch: () => subject.asObservable() }, aspects);
+  request.run('north', () => service.watch().subscribe());
+  request.run('south', () => subject.complete());
+  const fields = { requestId: 'north', token: '[redacted]', call: { method: 'watch' } };
+  t.like(viaPino.entries, Array(2).fill({ ...fields, level: 30, message: undefined }));
+  t.like(viaWinston.entries(), Array(2).fill({ ...fields, level: 'info' }));
+});
+
+test('a context that fails or gives no fields is reported, and the entries are written', async (t) => {
+  const fail = () => JSON.parse('{');
+  for (const context of [fail, async () => fail(), () => 'id', () => [1], () => undefined]) {
+    const { messages, onError } = faults();
+    const { shop, entries } = logged({ context, onError });
+    t.deepEqual(await shop.search('a'), ['a']);
+    t.deepEqual(entries().map(Object.keys), Array(2).fill(['call', 'level', 'message']));
+    t.is(/context function failed/.test(messages[0]), !`${context}`.includes('undefined'));
+  }
+});
+
+test('pino with only custom levels, and winston with its level on the transport, get entries', (t) => {
+  const customLevels = { audit: 35, log: 20 };
+  const { logger, entries } = pinoLog({ customLevels, useOnlyCustomLevels: true, level: 'audit' });
+  intercept(new Shop(), [logging({ logger, level: 'audit' })]).login();
+  t.like(entries, [{ level: 35, msg: 'Shop.login called' }, { level: 35 }]);
+  t.throws(() => logging({ logger }), { message: /no level "info"/ });
+
+  const log = winstonLog({ levels: { alarm: 0, audit: 1, noise: 2 } });
+  log.logger.transports[0].level = 'audit';
+  const aspects = ['audit', 'noise'].map((level) => logging({ logger: log.logger, level }));
+  intercept(new Shop(), aspects).login();
+  t.like(log.entries(), [{ level: 'audit' }, { level: 'audit' }, undefined]);
+});
+
+test('a logger whose way of being called is in doubt is refused, with the remedy', (t) => {
+  const method = () => {};
+  for (const logger of [
+    { log: method, info: method },
+    { log: method, warn: method },
+    { log(_level, _text) {} },
+    { write: method },
+  ]) {
+    t.throws(() => logging({ logger }), {
+      code: 'INVALID',
+      message: /cannot tell how.*log: \(entry\)/,
+    });
+  }
+  t.notThrows(() => logging({ logger: winston }));
+});
+
+test('a line says what an AggregateError is made of, and ends with the context', async (t) => {
+  const { lines } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { logging } from 'heddle/aspects';
+    const aspect = logging({ level: 'debug', errorLevel: 'alarm', context: () => ({ id: 7 }) });
+    const service = intercept({ async fail(error) { throw error; } }, [aspect]);
+    await service.fail(new AggregateError([new RangeError('a'), 'b'])).catch(() => {});
+    await service.fail(new AggregateError([1, 2, 3, 4, 5, 6], 'all failed')).catch(() => {});`);
+  t.is(lines[0], 'debug #1 Object.fail called {"id":7}');
+  t.regex(lines[1], /^alarm #1 .* ms: AggregateError: RangeError: a; "b" {"id":7}$/);
+  t.regex(lines[3], /: AggregateError: all failed \(1; 2; 3; 4; 5; …\) /);
+});
+
+test('a value with nothing to list says what it is', (t) => {
+  class Money {
+    #cents = 5;
+    get cents() {
+      return this.#cents;
+    }
+  }
+  const values = [
+    new Money(),
+    new Response(null, { status: 204 }),
+    new Request('http://shop.test/a?token=hunter2', { method: 'POST', body: 'b' }),
+    new WeakMap(),
+    new SharedArrayBuffer(2),
+    Object.create(null),
+  ];
+  t.deepEqual(snapshotOf(values), [
+    '[Money]',
+    '[Response 204]',
+    '[Request POST http://shop.test/a?token=[redacted]',
+    '[WeakMap]',
+    '[SharedArrayBuffer, 2 bytes]',
+    {},
+  ]);
+});
+
+test('values of another realm are logged as those of this one', (t) => {
+  const source = `[new Date(0), new Map([['token', 1]]), new Set([1]), /a/g, new ArrayBuffer(2), new String('s'), {},
+    Promise.resolve(), Object.assign(new RangeError('far', { cause: 1 }), { stack: 'far\\nrun@app.js:1:2\\nann@shop' })]`;
+  t.deepEqual(snapshotOf(runInNewContext(source)), [
+    '1970-01-01T00:00:00.000Z',
+    { token: '[redacted]' },
+    [1],
+    '/a/g',
+    '[ArrayBuffer, 2 bytes]',
+    's',
+    {},
+    '[Promise]',
+    { name: 'RangeError', message: 'far', stack: ['run@app.js:1:2'], cause: 1 },
+  ]);
+});
+
+test('a collection is cut at thirty items, and says so', (t) => {
+  const pairs = Array.from({ length: 32 }, (_, index) => [`k${index}`, 'v']);
+  const lastOf = (value) => Object.entries(snapshotOf(value)).slice(30).flat().at(-1);
+  t.deepEqual(
+    [pairs, new Set(pairs), new Map(pairs), Object.fromEntries(pairs)].map(lastOf),
+    Array(4).fill('[2 more]'),
+  );
+  t.is(lastOf(new URLSearchParams(pairs)), '[more]');
+  t.is(lastOf(new URLSearchParams(pairs.slice(2))), undefined);
+});
+
+test('a key is text like any other, and a large secret takes no room', (t) => {
+  const text = '{"__proto__":{"a":1},"b\\nc":2}';
+  t.is(JSON.stringify(snapshotOf(JSON.parse(text))), text.replace('\\n', '\\\\n'));
+  const tree = Array(30).fill(Array(30).fill('a secret'));
+  t.deepEqual(snapshotOf({ secrets: tree, id: 1 }), { secrets: '[redacted]', id: 1 });
 });

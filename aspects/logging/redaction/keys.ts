@@ -1,0 +1,69 @@
+/** What a key says of its value. Under a `count` key a number is kept, and anything else hidden. */
+export type Secrecy = 'plain' | 'count' | 'secret';
+
+/** Found anywhere in a key, once its case and separators are gone. */
+const SECRET_PART =
+  /pass(?:word|wd|phrase|code)|secret(?!ar[yi])|token(?!i[sz]er)|authori[sz]ation|cookie|credential|sess(?:ion)?id|connectsid|(?:api|access|private|priv|signing|encryption|master|license|account|shared|subscription|session|service|role|auth|app|ssh|hmac)key|(?:card|cc)(?:number|num$|no$)|creditcard$|(?:security|recovery|backup|verification|mfa|2fa)code|codeverifier|mnemonic|seedphrase|(?:db|pg|user|admin|require)pass$|masterauth/;
+
+/** Too short to look for inside other words: `DB_PASS` and `pinCode`, but not `bypass` or `spin`. */
+const SHORT_NAME =
+  /(auth|bearer|creds|cv[cv]|jwt|t?otp|pass|pin|psk|pwd?|sig|signature)(code|hash|header|value)?\d*$/;
+
+/** The last word of a key that tells about a secret, and does not hold it: `token_type`. */
+const ABOUT_A_SECRET = /_(?:type|name|at|arn|endpoint|policy)$|tokens?_(?:details|usage)$/;
+
+/** The words of a key whose number is an amount: `max_tokens`, `passwordMinLength`. */
+const AMOUNT =
+  /(?:^|_)tokens(?:_|$)|_(?:count|length|limit|size|budget|rounds|attempts|ttl|age|timeout|expiry|expires|in|ms|seconds)$/;
+
+const WORD = /[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
+const LONGEST_KEY = 1000;
+
+/** Tells from a key whether its value is a secret. */
+export class KeyRules {
+  readonly #secretKeys: readonly string[];
+  readonly #keptKeys: readonly string[];
+
+  constructor(secretKeys: readonly string[], keptKeys: readonly string[]) {
+    this.#secretKeys = secretKeys.map(normalise);
+    this.#keptKeys = keptKeys.map(normalise);
+  }
+
+  secrecyOf(wholeKey: string): Secrecy {
+    const key = wholeKey.slice(0, LONGEST_KEY);
+    const plain = normalise(key);
+    if (this.#keptKeys.includes(plain)) return 'plain';
+    const isListed = this.#secretKeys.some((listed) =>
+      listed.length > 2 ? plain.includes(listed) : plain === listed,
+    );
+    if (isListed) return 'secret';
+    if (!SECRET_PART.test(plain)) return endsInShortName(key, plain) ? 'secret' : 'plain';
+    const words = wordsOf(key).join('_');
+    if (ABOUT_A_SECRET.test(words)) return 'plain';
+    return AMOUNT.test(words) ? 'count' : 'secret';
+  }
+}
+
+/** `true`, `false` and a missing value give nothing away, and help to find a fault. */
+export function hides(secrecy: Secrecy, value: unknown): boolean {
+  if (secrecy === 'plain' || value === undefined || value === null) return false;
+  return typeof value === 'number' ? secrecy === 'secret' : typeof value !== 'boolean';
+}
+
+export function normalise(key: string): string {
+  return key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** In lower case: `X-APIKey` has `x`, `api` and `key`. */
+export function wordsOf(key: string): string[] {
+  return (key.match(WORD) ?? []).map((word) => word.toLowerCase());
+}
+
+function endsInShortName(key: string, plain: string): boolean {
+  const [, name, suffix = ''] = SHORT_NAME.exec(plain) ?? [];
+  if (name === undefined) return false;
+  const words = wordsOf(key);
+  const ending = name + suffix;
+  // The name must start where a word starts, however the rest of it is split: `J.W.T`, `pinCode`.
+  return words.some((_, start) => words.slice(start, start + ending.length).join('') === ending);
+}

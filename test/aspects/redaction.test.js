@@ -69,8 +69,9 @@ test('a key that only looks like a secret keeps its value', (t) => {
 
 test('an amount is kept as a number, and hidden as anything else', (t) => {
   for (const key of AMOUNT_KEYS) {
-    for (const value of [{ [key]: 64 }, [key, 64], `{"${key}":64}`])
+    for (const value of [{ [key]: 64 }, [key, 64], `{"${key}":64}`]) {
       t.deepEqual(copyOf(value), value);
+    }
     t.deepEqual(copyOf({ [key]: [S] }), { [key]: R });
     t.is(copyOf(`${key}=64${S}`), `${key}=${R}`);
   }

@@ -45,7 +45,7 @@ export function recordFailure(span: Span, error: unknown, values: CallValues | u
     message,
     stack: typeof trace === 'string' ? trace : undefined,
   };
-  span.recordException(exception as Error);
+  span.recordException(exception);
 }
 
 /** The error's class. For a thrown object literal, its name or code. */

@@ -1,33 +1,52 @@
 import { AssertionError } from 'node:assert';
-import { isDeepStrictEqual } from 'node:util';
 import { COUNT, invalid } from '../options/rules.js';
+import { recordsOf, recordsOfAll } from './calls.js';
 import { formatCall } from './format.js';
+import { matches, MatcherFailure } from './matching/equality.js';
+import { describeMatcherFailure, nearest } from './matching/explain.js';
+import type { ExpectedEach } from './matching/matchers.js';
 import type { ArgsOf, CallRecord, MethodName } from './record.js';
-import { recordsOf } from './spy.js';
+import { selectMethod } from './selection.js';
 
-type Assertion = (...args: never[]) => void;
+export type Assertion = (...args: never) => void;
 
 const MOST_LISTED = 30;
+const READ_AT_A_GLANCE = 20;
 
-/** Fails unless the method was called. */
+/**
+ * Fails unless the method was called.
+ *
+ * @example
+ * assertCalled(mailer, 'send');
+ */
 export function assertCalled<Service extends object>(
   service: Service,
   method: MethodName<Service>,
 ): void {
   if (callsOf(assertCalled, service, method).length > 0) return;
-  fail(assertCalled, `Expected a call of ${method}.`, [service]);
+  throw failure(assertCalled, `Expected a call of ${method}.`, [service]);
 }
 
-/** Fails if the method was called. */
+/**
+ * Fails if the method was called.
+ *
+ * @example
+ * assertNotCalled(db, 'drop');
+ */
 export function assertNotCalled<Service extends object>(
   service: Service,
   method: MethodName<Service>,
 ): void {
   if (callsOf(assertNotCalled, service, method).length === 0) return;
-  fail(assertNotCalled, `Expected no call of ${method}.`, [service]);
+  throw failure(assertNotCalled, `Expected no call of ${method}.`, [service]);
 }
 
-/** Fails unless the method was called exactly this often. */
+/**
+ * Fails unless the method was called exactly this often.
+ *
+ * @example
+ * assertCalledTimes(mailer, 'send', 2);
+ */
 export function assertCalledTimes<Service extends object>(
   service: Service,
   method: MethodName<Service>,
@@ -38,26 +57,47 @@ export function assertCalledTimes<Service extends object>(
   }
   const { length } = callsOf(assertCalledTimes, service, method);
   if (length === times) return;
-  fail(assertCalledTimes, `Expected ${times} call(s) of ${method}, but there were ${length}.`, [
-    service,
-  ]);
+  const expectation = `Expected ${times} call(s) of ${method}, but there were ${length}.`;
+  throw failure(assertCalledTimes, expectation, [service]);
 }
 
-/** Fails unless some call of the method had arguments deeply equal to these. */
+/**
+ * Fails unless some call of the method had these arguments. A matcher may stand for any of them, or
+ * any part. A failure shows how the nearest call differs.
+ *
+ * @example
+ * assertCalledWith(db, 'save', { id: anything(), name: 'Ann' });
+ */
 export function assertCalledWith<Service extends object, Name extends MethodName<Service>>(
   service: Service,
   method: Name,
-  ...args: ArgsOf<Service, Name>
+  ...args: ArgsOf<Service, Name> | ExpectedEach<ArgsOf<Service, Name>>
 ): void {
-  if (
-    callsOf(assertCalledWith, service, method).some((call) => isDeepStrictEqual(call.args, args))
-  ) {
-    return;
+  const expected = args as readonly unknown[];
+  const records = callsOf(assertCalledWith, service, method);
+  const fail = (details: string[]): AssertionError =>
+    failure(
+      assertCalledWith,
+      `Expected the call ${formatCall(method, expected)}.`,
+      [service],
+      details,
+    );
+  try {
+    // Every call is tried, so that a matcher that throws fails whatever order the calls came in.
+    if (records.filter((record) => matches(expected, record.args)).length > 0) return;
+  } catch (error) {
+    if (!(error instanceof MatcherFailure)) throw error;
+    throw Object.assign(fail([describeMatcherFailure(error)]), { cause: error.cause });
   }
-  fail(assertCalledWith, `Expected the call ${formatCall(method, args)}.`, [service]);
+  throw fail(describeNearestCall(method, expected, records));
 }
 
-/** Fails unless these calls started in this order. Others may come between them. */
+/**
+ * Fails unless these calls started in this order. Others may come between them.
+ *
+ * @example
+ * assertCallOrder([db, 'save'], [mailer, 'send']);
+ */
 export function assertCallOrder<const Services extends readonly object[]>(
   ...expected: {
     [Index in keyof Services]: readonly [Services[Index], NoInfer<MethodName<Services[Index]>>];
@@ -76,31 +116,46 @@ export function assertCallOrder<const Services extends readonly object[]>(
   }
   if (latest < Infinity) return;
   const order = steps.map(([, method]) => method).join(', then ');
-  fail(
-    assertCallOrder,
-    `Expected calls of ${order}.`,
-    steps.map(([service]) => service),
-  );
+  const services = steps.map(([service]) => service);
+  throw failure(assertCallOrder, `Expected calls of ${order}.`, services);
 }
 
 function callsOf(assertion: Assertion, service: object, method: string): CallRecord[] {
   if (method === undefined) throw invalid(`${assertion.name}() needs the method's name.`);
-  return recordsOf(assertion.name, service, method);
+  return recordsOf(selectMethod(assertion.name, service, method));
 }
 
-function fail(assertion: Assertion, expectation: string, services: readonly object[]): never {
-  const records = new Set(services.flatMap((service) => recordsOf(assertion.name, service)));
-  const lines = [...records]
-    .sort((a, b) => a.sequence - b.sequence)
+function describeNearestCall(
+  method: string,
+  expected: readonly unknown[],
+  records: readonly CallRecord[],
+): string[] {
+  const near = nearest(records.map((record) => ({ expected, actual: record.args })));
+  if (!near) return [];
+  const [wanted, found] = [formatCall(method, expected), formatCall(method, near.actual)];
+  // The list of calls says it all, if it has one short call to look at.
+  const isShort = Math.max(wanted.length, found.length) <= READ_AT_A_GLANCE;
+  const isObvious = records.length === 1 && isShort && wanted !== found;
+  return isObvious ? [] : [`The nearest was ${found}:`, ...near.lines];
+}
+
+function failure(
+  assertion: Assertion,
+  expectation: string,
+  services: readonly object[],
+  details: readonly string[] = [],
+): AssertionError {
+  const records = recordsOfAll(assertion.name, services);
+  const lines = records
     .slice(0, MOST_LISTED)
     .map(
       ({ service, method, args }, index) =>
         `  ${index + 1}. ${formatCall(`${service}.${method}`, args)}`,
     );
-  if (records.size > MOST_LISTED) lines.push(`  … and ${records.size - MOST_LISTED} more`);
+  if (records.length > MOST_LISTED) lines.push(`  … and ${records.length - MOST_LISTED} more`);
   const happened = lines.length > 0 ? ['The calls were:', ...lines] : ['There were no calls.'];
-  throw new AssertionError({
-    message: [expectation, ...happened].join('\n'),
+  return new AssertionError({
+    message: [expectation, ...happened, ...details].join('\n'),
     stackStartFn: assertion,
   });
 }

@@ -5,9 +5,12 @@ export {
   assertCallOrder,
   assertNotCalled,
 } from './assertions.js';
-export { mock, type MockOptions } from './mock.js';
+export { callHistory, calls, clearCalls } from './calls.js';
+export { anything, matching, type Matcher } from './matching/matchers.js';
+export { mock, mockFunction, type MockOptions } from './mock.js';
 export type { CallRecord } from './record.js';
 export { recorder, type Recorder } from './recorder.js';
+export { assertionsFor, type Assertions } from './runners/assertions-for.js';
 export type { RecordedCall } from './sequence-diagram.js';
-export { calls, clearCalls, spy, type SpyOptions } from './spy.js';
+export { spy, type SpyOptions } from './spy.js';
 export { resetStubs, stub, type Stub } from './stub.js';

@@ -1,47 +1,142 @@
-import { HeddleError, intercept } from '../../core/index.js';
+import { HeddleError, intercept, type Aspect, type JoinPoint } from '../../core/index.js';
 import { BOOLEAN, checkOptions, TEXT } from '../options/rules.js';
 import { formatCall } from './format.js';
-import { newState, register } from './spy-state.js';
-import { RECORD_OPTIONS, spying, type RecordOptions } from './spy.js';
+import { nearest } from './matching/explain.js';
+import { isLeftOut, isProbe } from './probes.js';
+import { RECORD_OPTIONS, recording, type RecordOptions } from './recording.js';
+import { mockFunctionMembers } from './runners/mock-function.js';
+import { register } from './selection.js';
+import { SpyState, type SpiedMethod } from './spy-state.js';
 
-/** What `mock` takes. */
+/** What `mock` and `mockFunction` take. */
 export interface MockOptions extends RecordOptions {
   /** Its name in records and messages, `'Mock'` by default. */
   readonly label?: string | undefined;
   /** Makes a call that no stub matches throw. Otherwise it returns `undefined`. */
   readonly strict?: boolean | undefined;
+  /** Makes each member a mock too, to any depth: `prisma.user.findMany()`. */
+  readonly deep?: boolean | undefined;
 }
 
-/** Names that `await`, serialisers, printers and matchers try on any object that they are given. */
-const PROBED = new Set(['then', 'toJSON', 'asymmetricMatch', '$$typeof', 'nodeType', '__esModule']);
+const OPTIONS = { ...RECORD_OPTIONS, label: TEXT, strict: BOOLEAN, deep: BOOLEAN };
 
-/** A spy with no target: any method exists, and is recorded. It is never thenable. */
+/**
+ * A spy with no target: any method exists, and is recorded. It is never thenable.
+ *
+ * @example
+ * const prisma = mock<PrismaClient>({ deep: true });
+ * stub(prisma.user, 'findMany').resolves([]);
+ */
 export function mock<Service extends object>(options: MockOptions = {}): Service {
-  checkOptions('mock', options, { ...RECORD_OPTIONS, label: TEXT, strict: BOOLEAN });
-  const { label = 'Mock', strict } = options;
-  const methods = new Map<string, unknown>();
-  const unstubbed = (name: string, args: readonly unknown[]): undefined => {
-    if (!strict) return undefined;
-    const call = formatCall(`${label}.${name}`, args);
-    throw new HeddleError(
-      'NOT_STUBBED',
-      `${call} has no stub. Add stub(mock, ${JSON.stringify(name)}).returns(…).`,
-    );
-  };
+  checkOptions('mock', options, OPTIONS);
+  return new MockMaker('object', options).makeObject() as Service;
+}
 
-  // A class of its own names it in print, and keeps it from being deeply equal to other mocks.
-  const Mocked = Object.defineProperty(class {}, 'name', { value: options.label ?? '' });
-  const target = new Proxy(new Mocked(), {
-    get(fields, name, receiver): unknown {
-      if (typeof name === 'symbol' || name in fields || PROBED.has(name) || name.startsWith('@@')) {
-        return Reflect.get(fields, name, receiver);
+/**
+ * A mock of one function. Stubs and assertions know its call as the method `'call'`.
+ *
+ * @example
+ * const send = mockFunction<(to: string) => Promise<void>>();
+ * stub(send, 'call').resolves();
+ */
+export function mockFunction<
+  Signature extends (...args: never[]) => unknown = (...args: unknown[]) => unknown,
+>(options: MockOptions = {}): Signature {
+  checkOptions('mockFunction', options, OPTIONS);
+  return new MockMaker('function', options).makeFunction([]) as Signature;
+}
+
+/** The names that lead from the mock to one of its members. */
+type Path = readonly string[];
+
+/** Makes one mock, and each of its members when that is first read. */
+class MockMaker {
+  private readonly state = new SpyState();
+  private readonly label: string;
+
+  constructor(
+    private readonly kind: 'object' | 'function',
+    private readonly options: MockOptions,
+  ) {
+    this.label = options.label ?? 'Mock';
+  }
+
+  makeObject(): object {
+    // A class of its own names it in print, and keeps it from being equal to other mocks.
+    const Mocked = Object.defineProperty(class {}, 'name', { value: this.options.label ?? '' });
+    const target = new Proxy(new Mocked(), { get: this.memberReader([]) });
+    // It is registered under its target, so it is still found when a container has wrapped it.
+    register(target, this.state);
+    return intercept(target, [this.aspectAt([])], { label: this.label });
+  }
+
+  makeFunction(path: Path): object {
+    const bare = (...args: unknown[]): undefined => this.unstubbed(path, args);
+    Object.defineProperty(bare, 'name', { value: path.at(-1) ?? this.label });
+    const callable = intercept(bare, [this.aspectAt(path)]);
+    const members = mockFunctionMembers(this.methodAt(path));
+    const readMember = this.options.deep ? this.memberReader(path) : Reflect.get;
+    return new Proxy(callable, {
+      get: (_, key): unknown =>
+        key in members ? Reflect.get(members, key) : readMember(callable, key, callable),
+      has: (_, key) => key in members || key in callable,
+    });
+  }
+
+  /** Reads what was assigned or is inherited, and makes up the rest. */
+  private memberReader(path: Path) {
+    const made = new Map<string, object>();
+    return (holder: object, key: string | symbol, receiver: unknown): unknown => {
+      if (typeof key === 'symbol' || key in holder || isLeftOut(key, path)) {
+        return Reflect.get(holder, key, receiver);
       }
-      if (!methods.has(name)) methods.set(name, (...args: unknown[]) => unstubbed(name, args));
-      return methods.get(name);
-    },
-  });
-  const state = newState();
-  // It is registered under its target, so it is still found when a container has wrapped it.
-  register(target, state);
-  return intercept(target, [spying(state, options)], { label }) as Service;
+      if (!made.has(key)) made.set(key, this.makeFunction([...path, key]));
+      return made.get(key);
+    };
+  }
+
+  /** For the mock itself, or for its member at this path. It also sees functions assigned to that. */
+  private aspectAt(holder: Path): Aspect {
+    const isFunction = holder.length > 0 || this.kind === 'function';
+    const pathOf = ({ name }: JoinPoint): Path =>
+      isFunction && name === 'call' ? holder : [...holder, String(name)];
+    return {
+      name: 'spy',
+      weave: (joinPoint) => {
+        const path = pathOf(joinPoint);
+        // The aspect on the mock itself has recorded this call already.
+        if (this.kind === 'object' && holder.length === 1 && path === holder) return undefined;
+        const record = recording(this.methodAt(path), this.options);
+        return (call, next) => (this.isProbe(path, call.args) ? next(call) : record(call, next));
+      },
+    };
+  }
+
+  private methodAt(path: Path): SpiedMethod {
+    return this.state.method(this.label, nameOf(path));
+  }
+
+  private isProbe(path: Path, args: readonly unknown[]): boolean {
+    return isProbe(path.at(-1), args, () => this.state.stubs.of(nameOf(path)).length > 0);
+  }
+
+  private unstubbed(path: Path, args: readonly unknown[]): undefined {
+    if (!this.options.strict || this.isProbe(path, args)) return undefined;
+    const name = nameOf(path);
+    const holder = ['mock', ...path.slice(0, -1)].join('.');
+    const lines = [
+      `${formatCall(`${this.label}.${name}`, args)} has no stub. ` +
+        `Add stub(${holder}, ${JSON.stringify(path.at(-1) ?? name)}).returns(…).`,
+    ];
+    const stubbed = this.state.stubs.of(name).map((stub) => stub.args ?? []);
+    const near = nearest(stubbed.map((expected) => ({ expected, actual: args })));
+    if (near) {
+      lines.push(`The nearest stub is for ${formatCall(name, near.expected)}:`, ...near.lines);
+    }
+    throw new HeddleError('NOT_STUBBED', lines.join('\n'));
+  }
+}
+
+function nameOf(path: Path): string {
+  return path.length > 0 ? path.join('.') : 'call';
 }

@@ -19,13 +19,15 @@ export type ArgsOf<Service, Name> =
 export type ResultOf<Service, Name> =
   MethodOf<Service, Name> extends (...args: never[]) => infer Result ? Result : never;
 
-/** The value that a result ends with. */
-export type FinalValue<Result> =
+/** The value that a result ends with. A promise of a generator ends as that generator does. */
+export type FinalValue<Result> = EndOf<Awaited<Result>>;
+
+type EndOf<Result> =
   Result extends Observable<unknown>
     ? undefined
     : Result extends Generator<unknown, infer Value> | AsyncGenerator<unknown, infer Value>
       ? Value
-      : Awaited<Result>;
+      : Result;
 
 /** One call that a spy or a recorder saw. */
 export interface CallRecord<Args extends readonly unknown[] = readonly unknown[], Value = unknown> {

@@ -1,14 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Observable } from 'rxjs';
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import { observe, type Follower } from '../outcome/follow.js';
+import { follow, rethrow, type Follower } from '../outcome/follow.js';
 import { broadcast } from '../events/broadcast.js';
 import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { checkOptions, FUNCTION } from '../options/rules.js';
-import { methodName } from '../reporting/text.js';
+import { fullName, methodName } from '../reporting/text.js';
+import { copyArguments } from './copy.js';
 import { nextSequence, type Writable } from './record.js';
 import { toSequenceDiagram, type Moment, type RecordedCall } from './sequence-diagram.js';
-import { RECORD_OPTIONS, recordedArguments, type RecordOptions } from './spy.js';
+import { RECORD_OPTIONS, type RecordOptions } from './recording.js';
 
 /** The aspect that `recorder` makes. */
 export interface Recorder extends Aspect {
@@ -26,9 +27,16 @@ export interface Recorder extends Aspect {
 type Running = ReadonlyMap<object, RecordedCall>;
 
 // One store serves all recorders: on Node 20 each AsyncLocalStorage slows every promise.
-const running = /* @__PURE__ */ new AsyncLocalStorage<Running>();
+const running = /* @__PURE__ */ new AsyncLocalStorage<Running | undefined>();
 
-/** An aspect that records who called whom: `container.intercept(log)`. */
+/**
+ * An aspect that records who called whom, through awaits.
+ *
+ * @example
+ * const log = recorder();
+ * container.fork().intercept(log).get(Orders).place('lamp');
+ * console.log(log.toMermaid());
+ */
 export const recorder = /* @__PURE__ */ aspectFactory(function recorder(
   options: RecordOptions & FaultOptions = {},
 ): Recorder {
@@ -37,11 +45,15 @@ export const recorder = /* @__PURE__ */ aspectFactory(function recorder(
   const calls: RecordedCall[] = [];
   const timeline: Moment[] = [];
 
-  const within = <Result>(work: () => Result, call: RecordedCall): Result =>
-    running.run(new Map(running.getStore()).set(calls, call), work);
+  const inside = (call: RecordedCall): Running => new Map(running.getStore()).set(calls, call);
   const follower: Follower<Writable<RecordedCall>> = {
+    isObserver: true,
     awaitThenables: options.awaitThenables,
-    within,
+    within: (work, call) => running.run(inside(call), work),
+    captureContext() {
+      const outside = running.getStore();
+      return (work) => running.run(outside, work);
+    },
     end(outcome, call) {
       call.outcome = outcome;
       // A call from before `clear` has no start in the diagram.
@@ -60,14 +72,20 @@ export const recorder = /* @__PURE__ */ aspectFactory(function recorder(
       const record: RecordedCall = {
         service: joinPoint.service,
         method: methodName(joinPoint),
-        args: recordedArguments(call.args, options),
+        args: options.snapshot ? copyArguments(call.args, fullName(joinPoint)) : call.args,
         outcome: undefined,
         sequence: nextSequence(),
         caller: running.getStore()?.get(calls),
       };
       calls.push(record);
       timeline.push({ call: record });
-      return observe(call, (passed) => within(() => next(passed), record), follower, record);
+      let result: unknown;
+      try {
+        result = running.run(inside(record), next, call);
+      } catch (error) {
+        return rethrow(error, follower, record);
+      }
+      return follow(result, follower, record, call);
     },
   };
 });

@@ -1,67 +1,56 @@
-import { unwrap } from '../../core/index.js';
-import { invalid } from '../options/rules.js';
-import { isObject } from '../values/kinds.js';
-import { CallLog } from './call-log.js';
+import { CallLog, type MethodFilter } from './call-log.js';
+import { nextSequence } from './record.js';
+import { alignWithRunner } from './runners/call-order.js';
 import { StubTable } from './stub-table.js';
 
-export interface SpyState {
-  readonly log: CallLog;
-  readonly stubs: StubTable;
-}
+/** The order matchers look at first calls, and to align a call costs as much as a `jest.fn`. */
+const ALIGNED_CALLS = 100;
 
-// The state is reachable from the spy alone, so it goes when the spy goes.
-const states = new WeakMap<object, SpyState>();
+/** The calls and stubs of one spy or mock, with everything that is nested in it. */
+export class SpyState {
+  readonly log = new CallLog();
+  readonly stubs = new StubTable();
+  private readonly methods = new Map<string, SpiedMethod>();
 
-export function newState(): SpyState {
-  return { log: new CallLog(), stubs: new StubTable() };
-}
-
-export function register(spy: object, state: SpyState): void {
-  states.set(spy, state);
-}
-
-/** Fails with the list of methods if the service is no spy, or lacks the method. */
-export function stateOf(taker: string, service: object, method?: string): SpyState {
-  const state = states.get(service) ?? states.get(unwrap(service));
-  if (state && (method === undefined || spiesOn(service, method))) {
-    return state;
+  method(service: string, name: string): SpiedMethod {
+    const method = this.methods.get(name) ?? new SpiedMethod(this, service, name);
+    this.methods.set(name, method);
+    return method;
   }
-  const methods = isObject(service) ? methodsOf(service) : [];
-  const listing =
-    methods.length > 0 ? `Its methods are: ${methods.join(', ')}.` : 'It has no methods.';
-  if (state) {
-    throw invalid(
-      `${taker}(): the spy has no method ${JSON.stringify(String(method))}. ${listing}`,
-    );
+
+  /** Whether the method at this path has been read through the spy. */
+  hasSeen(name: string): boolean {
+    return this.methods.has(name);
   }
-  throw invalid(
-    `${taker}() got something that is not a spy. Pass what spy() or mock() returned, then the method's name. ${listing}`,
-  );
-}
 
-function spiesOn(service: object, name: string): boolean {
-  if (methodsOf(service).includes(name)) return true;
-  // A mock, a getter or somebody else's Proxy shows its method only when it is read.
-  const isGiven =
-    name in (typeof service === 'function' ? Function.prototype : Object.prototype) ||
-    name === 'then';
-  return (
-    typeof name === 'string' && !isGiven && typeof Reflect.get(unwrap(service), name) === 'function'
-  );
-}
-
-function methodsOf(service: object): string[] {
-  const target = unwrap(service);
-  const names = new Set(typeof target === 'function' ? ['call'] : []);
-  let holder: object | null = target;
-  for (
-    ;
-    holder && holder !== Object.prototype && holder !== Function.prototype;
-    holder = Reflect.getPrototypeOf(holder)
-  ) {
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(holder))) {
-      if (typeof value === 'function' && name !== 'constructor' && name !== 'then') names.add(name);
+  clearCalls(includes: MethodFilter): void {
+    this.log.clear(includes);
+    for (const [name, method] of this.methods) {
+      if (includes?.(name) ?? true) method.callsToAlign = ALIGNED_CALLS;
     }
   }
-  return [...names];
+}
+
+/** One method of a spy or mock. */
+export class SpiedMethod {
+  /** How many more of its calls get a number from the runner's counter. */
+  callsToAlign = ALIGNED_CALLS;
+  runnerMembers: object | undefined = undefined;
+
+  constructor(
+    readonly state: SpyState,
+    readonly service: string,
+    /** Its path from the spy: `search`, `user.findMany`, or `call` for a function's own call. */
+    readonly method: string,
+  ) {}
+
+  /** Notes a call, and gives its ticket in the log. */
+  start(args: readonly unknown[]): number {
+    const sequence = nextSequence();
+    if (this.callsToAlign > 0) {
+      this.callsToAlign--;
+      alignWithRunner(sequence);
+    }
+    return this.state.log.start(this, sequence, args);
+  }
 }

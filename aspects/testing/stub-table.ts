@@ -1,11 +1,14 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { Call } from '../../core/index.js';
+import { HeddleError } from '../../core/index.js';
+import type { MethodFilter } from './call-log.js';
+import { failing, type Answer } from './answers.js';
+import { matches, MatcherFailure } from './matching/equality.js';
+import { describeMatcherFailure } from './matching/explain.js';
 
 export interface StubEntry {
   /** `undefined` matches any arguments. */
   readonly args: readonly unknown[] | undefined;
   readonly isOnce: boolean;
-  readonly answer: (call: Call) => unknown;
+  readonly answer: Answer;
 }
 
 /** The stubs of one spy, by method. */
@@ -26,16 +29,28 @@ export class StubTable {
     );
   }
 
-  take(method: string, args: readonly unknown[]): StubEntry | undefined {
-    const entries = this.#byMethod.get(method) ?? [];
-    const entry = entries.find((each) => !each.args || isDeepStrictEqual(each.args, args));
-    if (entry?.isOnce) entries.splice(entries.indexOf(entry), 1);
-    return entry;
+  of(method: string): readonly StubEntry[] {
+    return this.#byMethod.get(method) ?? [];
   }
 
-  clear(method?: string): void {
-    if (method === undefined) this.#byMethod.clear();
-    else this.#byMethod.delete(method);
+  /** The answer of the first stub that matches. A matcher that throws fails the call. */
+  take(method: string, args: readonly unknown[]): Answer | undefined {
+    const entries = this.#byMethod.get(method) ?? [];
+    try {
+      const entry = entries.find((each) => !each.args || matches(each.args, args));
+      if (entry?.isOnce) entries.splice(entries.indexOf(entry), 1);
+      return entry?.answer;
+    } catch (error) {
+      if (!(error instanceof MatcherFailure)) throw error;
+      const message = `In a stub of ${method}, ${describeMatcherFailure(error)}`;
+      return failing(new HeddleError('INVALID', message, { cause: error.cause }));
+    }
+  }
+
+  clear(includes: MethodFilter): void {
+    for (const method of this.#byMethod.keys()) {
+      if (includes?.(method) ?? true) this.#byMethod.delete(method);
+    }
   }
 }
 

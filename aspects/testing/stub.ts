@@ -1,7 +1,8 @@
-import type { Call } from '../../core/index.js';
 import { invalid } from '../options/rules.js';
+import { failing, rejecting, resolving, returning, running, type Answer } from './answers.js';
+import type { ExpectedEach } from './matching/matchers.js';
 import type { ArgsOf, MethodName, ResultOf } from './record.js';
-import { stateOf } from './spy-state.js';
+import { select, selectMethod } from './selection.js';
 import type { StubEntry } from './stub-table.js';
 
 /** `Value`, where the method can return a promise. Otherwise nothing fits. */
@@ -10,8 +11,8 @@ type IfAsync<Result, Value> =
 
 /** Says what a method answers. Each answer gives the stub back, for the next in a series. */
 export interface Stub<Args extends readonly unknown[], Result> {
-  /** Only for calls whose arguments are deeply equal to these. */
-  withArgs(...args: Args): Stub<Args, Result>;
+  /** Only for calls whose arguments equal these. A matcher may stand for any of them, or any part. */
+  withArgs(...args: Args | ExpectedEach<Args>): Stub<Args, Result>;
   /** Only for the next such call. */
   once(): Stub<Args, Result>;
   returns(value: Result): Stub<Args, Result>;
@@ -25,7 +26,12 @@ export interface Stub<Args extends readonly unknown[], Result> {
 
 type UntypedStub = Stub<unknown[], unknown>;
 
-/** Answers calls of a spy's or a mock's method. Calls that no stub matches go through. */
+/**
+ * Answers calls of a spy's or a mock's method. Calls that no stub matches go through.
+ *
+ * @example
+ * stub(products, 'search').withArgs('lamp').once().resolves([]);
+ */
 export function stub<Service extends object, Name extends MethodName<Service>>(
   service: Service,
   method: Name,
@@ -33,43 +39,40 @@ export function stub<Service extends object, Name extends MethodName<Service>>(
 ): Stub<ArgsOf<Service, Name>, ResultOf<Service, Name>> {
   if (method === undefined || surplus.length > 0) {
     throw invalid(
-      "stub() takes a service and a method's name: stub(service, 'search').calls(fake).",
+      "stub() takes a service and a method's name: stub(service, 'search').calls(fake). " +
+        "A function's own call is named 'call'.",
     );
   }
-  const { stubs } = stateOf('stub', service, method);
+  const { state, name } = selectMethod('stub', service, method);
 
   const chain = (args: StubEntry['args'], isOnce: boolean): UntypedStub => {
-    const answerWith = (answer: StubEntry['answer']): UntypedStub => {
-      stubs.add(method, { args, isOnce, answer });
+    const answerWith = (answer: Answer): UntypedStub => {
+      state.stubs.add(name, { args, isOnce, answer });
       return chain(args, false);
     };
     return {
       withArgs: (...expected) => chain(expected, isOnce),
       once: () => chain(args, true),
-      returns: (value) => answerWith(() => value),
-      throws: (error) => answerWith((call) => fail(call, error)),
-      resolves: (value) => answerWith(() => Promise.resolve(value)),
-      rejects: (error) => answerWith(() => Promise.reject(error)),
-      calls(fake) {
-        if (typeof fake !== 'function') {
-          throw invalid('calls() takes a function. For a value, use returns().');
-        }
-        return answerWith((call) => Reflect.apply(fake, call.receiver, call.args));
-      },
+      returns: (value) => answerWith(returning(value)),
+      throws: (error) => answerWith(failing(error)),
+      resolves: (value) => answerWith(resolving(value)),
+      rejects: (error) => answerWith(rejecting(error)),
+      calls: (fake) => answerWith(running(fake)),
     };
   };
   return chain(undefined, false) as Stub<ArgsOf<Service, Name>, ResultOf<Service, Name>>;
 }
 
-/** Removes the stubs of one method, or of the whole spy. Recorded calls stay. */
+/**
+ * Removes the stubs of one method, or of the whole spy. Recorded calls stay.
+ *
+ * @example
+ * resetStubs(products, 'search');
+ */
 export function resetStubs<Service extends object>(
   service: Service,
   method?: MethodName<Service>,
 ): void {
-  stateOf('resetStubs', service, method).stubs.clear(method);
-}
-
-function fail({ joinPoint }: Call, error: unknown): Promise<never> {
-  if (joinPoint.isAsync) return Promise.reject(error);
-  throw error;
+  const { state, includes } = select('resetStubs', service, method);
+  state.stubs.clear(includes);
 }

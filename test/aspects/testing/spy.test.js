@@ -14,7 +14,9 @@ import {
   stub,
 } from 'heddle/testing';
 import { AssertionError } from 'node:assert';
+import { EventEmitter } from 'node:events';
 import { inspect } from 'node:util';
+import { runInNewContext } from 'node:vm';
 import { collectGarbage, passThrough } from '../../support/index.js';
 
 class Products {
@@ -246,4 +248,49 @@ test('mocks are told apart as arguments, and what a mock lacks cannot be stubbed
     t.throws(() => stub(service, name), { code: 'INVALID' });
   }
   t.throws(() => stub(service, 'apply', () => 1), { code: 'INVALID' });
+});
+
+test("a snapshot copies another realm's data and binary data, and keeps what a WeakMap knows", (t) => {
+  const secrets = new WeakMap();
+  class Vault {
+    constructor() {
+      secrets.set(this, 1);
+    }
+    open() {
+      return secrets.get(this);
+    }
+  }
+  const source = `[new Date(0), new Map([[1, [2]]]), new Set([1]), Uint16Array.of(1),
+    Uint8Array.of(1).buffer, new DataView(Uint8Array.of(0, 1).buffer, 1)]`;
+  const service = spy({ save() {} }, { snapshot: true });
+  const [date, map, set, words, buffer, view] = runInNewContext(source);
+  const byReference = [new Vault(), new EventEmitter()];
+  service.save([date, map, set, words, buffer, view], ...byReference);
+  date.setTime(1);
+  map.get(1).pop();
+  set.clear();
+  for (const bytes of [words, new Uint8Array(buffer), new Uint8Array(view.buffer)]) bytes.fill(9);
+  assertCalledWith(service, 'save', runInNewContext(source), ...byReference);
+  const [[copiedDate], ...others] = calls(service)[0].args;
+  t.is(copiedDate.constructor, date.constructor);
+  t.true(others.every((value, index) => value === byReference[index]));
+});
+
+test("another realm's object has the methods that it was given, and no others", (t) => {
+  const far = spy(runInNewContext('({ find() {} })'));
+  t.throws(() => stub(far, 'toString'), { message: /Its methods are: find\.$/ });
+  t.throws(() => stub(spy(runInNewContext('() => {}')), 'bind'), { message: /are: call\.$/ });
+  t.throws(() => stub(far, Symbol.iterator), { code: 'INVALID' });
+});
+
+test('with nested, a method is recorded and stubbed by its path', (t) => {
+  const target = { shop: { products: new Products() }, other: new Products() };
+  const client = spy(target, { nested: ['shop'] });
+  stub(client, 'shop.products.describe').returns('stubbed');
+  t.deepEqual([client.shop.products.describe(), client.other.describe(1)], ['stubbed', 'real 1']);
+  t.like(calls(client), [{ method: 'shop.products.describe' }]);
+  for (const path of ['shop.products.lose', 'shop.none.describe', 'other.describe']) {
+    t.throws(() => stub(client, path), { code: 'INVALID' });
+  }
+  t.throws(() => spy(target, { nested: 'shop' }), { message: /option nested of spy/ });
 });

@@ -1,0 +1,44 @@
+/*
+ * Frameworks look for members on any object that they are given, and a mock has every member. These
+ * are the ones that say nothing about the code under test.
+ */
+
+/** To have one of these would make a mock a promise, a matcher, a DOM node or a mock function. */
+const LOOKED_FOR = /* @__PURE__ */ new Set([
+  'then',
+  'toJSON',
+  'asymmetricMatch',
+  '$$typeof',
+  'nodeType',
+  '__esModule',
+  '_isMockFunction',
+]);
+
+/** Nest and Angular call these on each provider that has them. */
+const LIFECYCLE_HOOKS = /* @__PURE__ */ new Set([
+  'onModuleInit',
+  'onApplicationBootstrap',
+  'onModuleDestroy',
+  'beforeApplicationShutdown',
+  'onApplicationShutdown',
+  'ngOnDestroy',
+]);
+
+/** Whether a mock lacks this member of what is at the path. */
+export function isLeftOut(name: string, path: readonly string[]): boolean {
+  // Jest takes a mock function that has `calls.all` for a spy of Jasmine's.
+  if (name === 'all' && path.at(-1) === 'calls') return true;
+  // Immutable.js marks its collections so.
+  return LOOKED_FOR.has(name) || name.startsWith('@@');
+}
+
+/** Whether a framework made this call by itself. A hook that has a stub is wanted, and so is a call. */
+export function isProbe(
+  name: string | undefined,
+  args: readonly unknown[],
+  isStubbed: () => boolean,
+): boolean {
+  // The runners' printers ask this, to find custom elements.
+  if (name === 'hasAttribute') return args[0] === 'is';
+  return LIFECYCLE_HOOKS.has(name ?? '') && !isStubbed();
+}

@@ -1,0 +1,74 @@
+import test from 'ava';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { node, ROOT, tsc } from '../../support/index.js';
+import { projectWithTarball } from '../support.js';
+import cases from './fixtures/cases.cjs';
+
+const here = import.meta.dirname;
+const fixture = (name) => readFileSync(join(here, 'fixtures', name), 'utf8');
+const AVA = join(here, '../node_modules/ava/entrypoints/cli.mjs');
+const SHARED_TITLES = Object.keys(cases({ core: {}, testing: {} }));
+const SNAPSHOTS = [
+  /"db": Db \{\},\s+"plain": \{\},\s+"post": \[MockFunction Db\.post\]/,
+  /\[MockFunction Db\.user\.save\] \{\s+"calls": \[\s+\[\s+1,[^]*"type": "return",\s+"value": true/,
+  /"method": "user\.save",\s+"outcome": \{[^}]*\},\s+"service": "Db",\s+\},/,
+];
+
+/** Runs one runner on its file, with no configuration, in a project that has the packed tarball. */
+async function runUnder(t, entry, name, args) {
+  const files = Object.fromEntries([
+    ...['cases.cjs', 'expect-cases.cjs'].map((file) => [file, fixture(file)]),
+    [name, fixture(entry)],
+  ]);
+  const cwd = projectWithTarball(t, here, files);
+  // In CI the runners would refuse to write a new snapshot.
+  const env = { PATH: process.env.PATH, NO_COLOR: '1' };
+  const { code, stdout, stderr } = await node(args, { cwd, env });
+  const output = stdout + stderr;
+  t.is(code, 0, output);
+  for (const title of SHARED_TITLES) t.true(output.includes(title), `did not run: ${title}`);
+  return cwd;
+}
+
+function checkSnapshots(t, project) {
+  const folder = join(project, '__snapshots__');
+  const written = readFileSync(join(folder, readdirSync(folder)[0]), 'utf8');
+  for (const pattern of SNAPSHOTS) t.regex(written, pattern);
+}
+
+test.serial('the cases pass under ava', async (t) => {
+  await runUnder(t, 'under-ava.mjs', 'spies.test.mjs', [AVA, '--timeout=2m']);
+});
+
+test.serial("the manual's example for ava passes", async (t) => {
+  const [, example] = /```mjs\n([^]*?)```/.exec(
+    readFileSync(join(ROOT, 'docs/testing.md'), 'utf8'),
+  );
+  const cwd = projectWithTarball(t, here, { 'example.test.mjs': example });
+  t.regex((await node([AVA], { cwd })).stdout, /1 test passed/);
+});
+
+test.serial('the cases pass under node:test', async (t) => {
+  await runUnder(t, 'under-node.mjs', 'spies.test.mjs', ['--test', 'spies.test.mjs']);
+});
+
+test.serial('the cases pass under Vitest', async (t) => {
+  const args = [join(here, 'node_modules/vitest/vitest.mjs'), 'run', '--reporter=verbose'];
+  checkSnapshots(t, await runUnder(t, 'under-vitest.mjs', 'spies.test.mjs', args));
+});
+
+for (const [version, folder] of [
+  [29, 'jest-29'],
+  [30, 'jest'],
+]) {
+  test.serial(`the cases pass under Jest ${version}`, async (t) => {
+    const args = [join(here, 'node_modules', folder, 'bin/jest.js'), '--verbose'];
+    checkSnapshots(t, await runUnder(t, 'under-jest.cjs', 'spies.test.js', args));
+  });
+}
+
+test.serial("the runners' and sinon's matchers compile as arguments", async (t) => {
+  const project = projectWithTarball(t, here, { 'types.mts': fixture('matcher-types.mts') });
+  t.like(await tsc([join(project, 'types.mts')], '--noEmit'), { stdout: '', code: 0 });
+});

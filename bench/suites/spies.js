@@ -39,7 +39,7 @@ const tinyspy = (batch) => async () => {
   });
 };
 
-const recording = (batch) => ({
+const recording = (batch, target) => ({
   title: `Recording a call in a spy, cleared every ${batch.toLocaleString('en')} calls`,
   contenders: {
     'heddle proxy': heddle(batch, 'proxy'),
@@ -47,10 +47,36 @@ const recording = (batch) => ({
     tinyspy: tinyspy(batch),
   },
   ratios: [
-    ['heddle proxy', 'tinyspy', 0.75],
+    ['heddle proxy', 'tinyspy', target],
     ['heddle in place', 'tinyspy'],
   ],
 });
 
-export const spyLong = recording(200_000);
+export const spyLong = recording(200_000, 0.75);
+// No target: a Proxy's trap alone takes most of tinyspy's time.
 export const spyShort = recording(5000);
+
+/** What a test does with a mock: makes it, stubs one method, calls it and checks the call. */
+const oneTest = (options, holderIn) => async () => {
+  const { anything, assertCalledWith, mock, stub } = await import('heddle/testing');
+  const work = (count) => {
+    let total = 0;
+    for (let id = 0; id < count; id++) {
+      const users = holderIn(mock(options));
+      stub(users, 'count').withArgs({ where: anything() }).returns(1);
+      total += users.count({ where: { id } });
+      assertCalledWith(users, 'count', { where: { id } });
+    }
+    return total;
+  };
+  return Object.assign(work, { make: () => mock(options) });
+};
+
+export const mockInTest = {
+  title: 'Making a mock, then one stub, call and assertion; the bytes are those of an unread mock',
+  contenders: {
+    'heddle flat': oneTest({}, (users) => users),
+    'heddle deep': oneTest({ deep: true }, (prisma) => prisma.user),
+  },
+  ratios: [['heddle deep', 'heddle flat']],
+};

@@ -13,17 +13,17 @@ import {
 import type { Settings } from './options.js';
 import { describeProvider, isNestModule, isService, roleOf } from './providers.js';
 import { SettingsNeeds } from './settings-needs.js';
-import { settingsLoaderOf, type LoadSettings } from './settings-provider.js';
+import { settingsSourceOf, type SettingsSource } from './settings-provider.js';
 import { ProviderWrapper } from './wrapper.js';
 
 const SLOW_FACTORY_MS = 10_000;
 
-/** Gives each application that starts with a `HeddleModule` an `Application`. Others stay as they are. */
+/** Gives an `Application` to each one that starts with a `HeddleModule`, and to no other. */
 export function watchApplications(): void {
   const applications = new WeakMap<Modules, Application | undefined>();
   watchInjector((modules) => {
     if (!applications.has(modules)) {
-      const providers = providersOf(modules).filter(settingsLoaderOf);
+      const providers = providersOf(modules).filter(settingsSourceOf);
       const isInTime = providers.length > 0 && !hasStarted(modules);
       applications.set(modules, isInTime ? new Application(modules, providers) : undefined);
     }
@@ -35,7 +35,7 @@ export function watchApplications(): void {
 class Application implements InjectorListener {
   readonly #modules: Modules;
   /** For each `HeddleModule`, its settings once they are loaded. */
-  readonly #settings: Map<Provider, Settings | undefined>;
+  readonly #settings = new Map<Provider, Settings | undefined>();
   readonly #needs = new SettingsNeeds();
   readonly #ready: Promise<void>;
   #start!: () => void;
@@ -44,14 +44,18 @@ class Application implements InjectorListener {
 
   constructor(modules: Modules, settingsProviders: Provider[]) {
     this.#modules = modules;
-    this.#settings = new Map(settingsProviders.map((provider) => [provider, undefined]));
-    for (const provider of settingsProviders) this.#needs.add(provider);
     this.#ready = new Promise((resolve, reject) => {
       this.#start = resolve;
       this.#fail = reject;
     });
-    // Providers may not be waiting yet when it fails.
+    // Nothing may be waiting yet when it fails.
     this.#ready.catch(() => {});
+    for (const provider of settingsProviders) {
+      const source = settingsSourceOf(provider);
+      this.#settings.set(provider, typeof source === 'function' ? undefined : source);
+      this.#needs.add(provider);
+    }
+    this.#startIfLoaded();
   }
 
   onDependency(consumer: Provider, dependency: Provider): void {
@@ -67,38 +71,77 @@ class Application implements InjectorListener {
     );
   }
 
-  async onBuild(provider: Provider, build: Build): Promise<unknown> {
+  onBuild(provider: Provider, build: Build): Promise<unknown> {
     if (this.#settings.has(provider)) return build((_, injected) => this.#load(provider, injected));
-    if (!this.#wrapper) await Promise.race([this.#ready, this.#needs.whenNeeded(provider)]);
-    if (!this.#wrapper || this.#needs.providers.has(provider)) return build();
+    if (provider.token === provider.host?.metatype) return this.#buildModule(provider, build);
+    if (!roleOf(provider)) return build();
+    if (provider.inject) return this.#buildFactory(provider, build);
+    return this.#withWrapper(
+      provider,
+      (wrapper) => wrapper?.buildClass(provider, build) ?? build(),
+    );
+  }
 
-    // Nest builds a module's class once, in a lazy module too. Values it does not build.
-    if (provider.host && provider.token === provider.host.metatype) {
-      for (const each of provider.host.providers.values()) this.#wrapper.checkValue(each);
-    }
-    return this.#wrapper.build(provider, build);
+  /**
+   * Only a result that is to be wrapped is held back. Libraries count on the order in which Nest runs
+   * factories: `@nestjs/config` loads its settings in one that nothing depends on.
+   */
+  #buildFactory(provider: Provider, build: Build): Promise<unknown> {
+    const wrap = (result: object) =>
+      this.#withWrapper(provider, (wrapper) => wrapper?.wrapResult(provider, result) ?? result);
+    const run = () =>
+      build((make, injected) => {
+        // What a factory only hands on was dealt with as the provider that it is.
+        const finish = (result: unknown) =>
+          isService(result) && !injected.includes(result) ? wrap(result) : result;
+        const made = make();
+        return hasMethods(made, 'then') ? Promise.resolve(made).then(finish) : finish(made);
+      });
+    // Nest does not wait for a forward reference, so the factory would get one that is held back.
+    const mustWait = provider.getCtorMetadata()?.some((dependency) => dependency.forwardRef);
+    return mustWait ? this.#withWrapper(provider, run) : run();
+  }
+
+  /** Nest builds no values, but it builds the class of each module once, a lazy one's too. */
+  #buildModule(provider: Provider, build: Build): Promise<unknown> {
+    const providers = [...(provider.host?.providers.values() ?? [])];
+    const checked = this.#withWrapper(provider, (wrapper) => {
+      for (const each of providers) wrapper?.checkValue(each);
+    });
+    return Promise.all([build(), checked]).then(([instance]) => instance);
+  }
+
+  /** Calls `use` as soon as it can. A provider that the aspects need gets no wrapper. */
+  #withWrapper<Result>(
+    provider: Provider,
+    use: (wrapper: ProviderWrapper | undefined) => Result,
+  ): Result | Promise<Awaited<Result>> {
+    if (this.#needs.providers.has(provider)) return use(undefined);
+    if (this.#wrapper) return use(this.#wrapper);
+    const turn = Promise.race([this.#ready, this.#needs.whenNeeded(provider)]);
+    return turn.then(() => this.#withWrapper(provider, use)) as Promise<Awaited<Result>>;
   }
 
   async #load(provider: Provider, injected: unknown[]): Promise<object> {
-    const load = settingsLoaderOf(provider) as LoadSettings;
-    const settings = await warningIfSlow(() => load(injected));
-    const all = [...this.#settings.set(provider, settings).values()];
-    if (all.every((each) => each !== undefined)) {
-      this.#wrapper = new ProviderWrapper(all);
-      this.#reportNeeds(this.#wrapper);
-      this.#start();
-    }
+    const source = settingsSourceOf(provider) as SettingsSource;
+    const settings = typeof source === 'function' ? await warningIfSlow(source(injected)) : source;
+    this.#settings.set(provider, settings);
+    this.#startIfLoaded();
     return { onModuleInit: () => this.#checkExpected(settings) };
   }
 
-  #reportNeeds(wrapper: ProviderWrapper): void {
+  #startIfLoaded(): void {
+    const all = [...this.#settings.values()];
+    if (this.#wrapper || !all.every((each) => each !== undefined)) return;
+    this.#wrapper = new ProviderWrapper(all);
     for (const provider of this.#needs.providers) {
       if (this.#settings.has(provider) || !isService(provider.instance)) continue;
-      wrapper.report(
+      this.#wrapper.report(
         provider,
         'is needed to make the aspects, so it gets none. Wrap it with intercept()',
       );
     }
+    this.#start();
   }
 
   #checkExpected({ expected }: Settings): void {
@@ -116,15 +159,15 @@ class Application implements InjectorListener {
 }
 
 /** A factory that waits for a provider which is held back would hang with no word. */
-async function warningIfSlow<Result>(load: () => Result): Promise<Awaited<Result>> {
+async function warningIfSlow<Result>(loading: Promise<Result>): Promise<Result> {
   const timer = setTimeout(
     reporter('nest', {}),
     SLOW_FACTORY_MS,
-    'Every provider is still waiting for the useFactory of HeddleModule.forRootAsync(). If that ' +
+    'Providers are still waiting for the useFactory of HeddleModule.forRootAsync(). If that ' +
       'asks ModuleRef for a provider, list the provider in `inject` instead.',
   );
   try {
-    return await load();
+    return await loading;
   } finally {
     clearTimeout(timer);
   }

@@ -2,7 +2,7 @@ import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/com
 import { checkOptions, FUNCTION, required } from '../options/rules.js';
 import { watchApplications } from './application.js';
 import { ARRAY, toSettings, type HeddleModuleOptions, type Settings } from './options.js';
-import { settingsProvider, type LoadSettings } from './settings-provider.js';
+import { settingsProvider, type SettingsSource } from './settings-provider.js';
 
 export type { HeddleModuleOptions };
 
@@ -12,7 +12,7 @@ export interface HeddleModuleAsyncOptions {
   readonly imports?: ModuleMetadata['imports'];
   /** The providers to pass to `useFactory`. They, and all that they need, get no aspects. */
   readonly inject?: FactoryProvider['inject'];
-  /** Gives what `forRoot` takes. The other providers are built once it has. */
+  /** Gives what `forRoot` takes. The other providers are handed out once it has. */
   readonly useFactory: (...injected: never[]) => HeddleModuleOptions | Promise<HeddleModuleOptions>;
 }
 
@@ -25,8 +25,7 @@ export class HeddleModule {
    * imports: [HeddleModule.forRoot({ aspects: [logging(), where('*Repository.*', timing())] })]
    */
   static forRoot(options: HeddleModuleOptions): DynamicModule {
-    const settings = toSettings('HeddleModule.forRoot', options);
-    return define(() => settings);
+    return define(toSettings('HeddleModule.forRoot', options));
   }
 
   /**
@@ -50,10 +49,10 @@ export class HeddleModule {
 }
 
 function define(
-  load: LoadSettings,
+  source: SettingsSource,
   inject: FactoryProvider['inject'] = [],
   imports: ModuleMetadata['imports'] = [],
 ): DynamicModule {
   watchApplications();
-  return { module: HeddleModule, imports, providers: [settingsProvider(load, inject)] };
+  return { module: HeddleModule, imports, providers: [settingsProvider(source, inject)] };
 }

@@ -23,6 +23,8 @@ export interface Provider {
   readonly subtype: string | undefined;
   /** Whether consumers are given an empty instance, which Nest fills later. */
   readonly forwardRef: boolean | undefined;
+  /** What the constructor or the factory is given. */
+  getCtorMetadata(): readonly Provider[] | undefined;
 }
 
 export interface Module {

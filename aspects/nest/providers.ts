@@ -23,7 +23,7 @@ export function isNestModule(module: Module): boolean {
   return module.name === 'InternalCoreModule' && module.providers.has(core.ModulesContainer);
 }
 
-export function isNestClass(value: unknown): boolean {
+function isNestClass(value: unknown): boolean {
   nestExports ??= new Set([...Object.values(common), ...Object.values(core)]);
   return typeof value === 'function' && nestExports.has(value);
 }
@@ -36,10 +36,11 @@ export function hasPrototypeHandlers({ metatype }: Provider): boolean {
   return isObject(metatype) && HANDLER_MARKS.some((mark) => hasMetadata(mark, metatype));
 }
 
-/** A function, or an object with methods that are not built in. Settings and keys stay plain data. */
+/** A function, or an object with methods that are not the platform's or Nest's. Settings and keys stay plain data. */
 export function isService(value: unknown): value is object {
   if (typeof value === 'function') return true;
   if (!isObject(value) || Array.isArray(value) || ArrayBuffer.isView(value)) return false;
+  if (isNestClass(value.constructor)) return false;
   for (let link: object | null = value; link; link = Reflect.getPrototypeOf(link)) {
     const members = new Map(Object.entries(Object.getOwnPropertyDescriptors(link)));
     if (isBuiltIn(members.get('constructor')?.value)) break;

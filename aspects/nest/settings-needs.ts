@@ -23,10 +23,7 @@ export class SettingsNeeds {
 
   /** Resolves if the provider turns out to be needed. */
   whenNeeded(provider: Provider): Promise<void> {
-    return new Promise((release) => {
-      if (this.providers.has(provider)) release();
-      else append(this.#waiting, provider, release);
-    });
+    return new Promise((release) => append(this.#waiting, provider, release));
   }
 }
 

@@ -3,14 +3,15 @@ import { invalid } from '../options/rules.js';
 import type { Provider } from './injector.js';
 import type { Settings } from './options.js';
 
-export type LoadSettings = (injected: unknown[]) => Settings | Promise<Settings>;
+/** The settings, or for `forRootAsync` the way to them. */
+export type SettingsSource = Settings | ((injected: unknown[]) => Promise<Settings>);
 
 // Registered, so that one copy of Heddle can serve the modules of another.
-const LOAD = /* @__PURE__ */ Symbol.for('heddle.nest.loadSettings');
+const SOURCE = /* @__PURE__ */ Symbol.for('heddle.nest.settings');
 
 /** The one provider of a `HeddleModule`. Nest injects into it, and `Application` builds it. */
 export function settingsProvider(
-  load: LoadSettings,
+  source: SettingsSource,
   inject: FactoryProvider['inject'],
 ): FactoryProvider {
   // Nest runs this only where no `Application` stands in for it.
@@ -23,11 +24,11 @@ export function settingsProvider(
   return {
     // Nest 10 takes dynamic modules that look alike for one.
     provide: `HeddleModule settings ${Math.random().toString(36).slice(2)}`,
-    useFactory: Object.assign(refuse, { [LOAD]: load }),
+    useFactory: Object.assign(refuse, { [SOURCE]: source }),
     inject,
   };
 }
 
-export function settingsLoaderOf({ metatype }: Provider): LoadSettings | undefined {
-  return (metatype as { [LOAD]?: LoadSettings } | null | undefined)?.[LOAD];
+export function settingsSourceOf({ metatype }: Provider): SettingsSource | undefined {
+  return (metatype as { [SOURCE]?: SettingsSource } | null | undefined)?.[SOURCE];
 }

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { Inject, Scope } from '@nestjs/common';
+import { forwardRef, Inject, Scope } from '@nestjs/common';
 import { Reflector, REQUEST } from '@nestjs/core';
 import { HeddleModule } from 'heddle/nest';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -38,6 +38,34 @@ test('providers wait for the aspects, but for those that the aspects need, which
   );
 });
 
+test('a factory that nothing depends on runs in its usual turn', async (t) => {
+  const settings = {};
+  const Config = provider('Config', ['settings']);
+  const providers = [
+    Config,
+    { provide: 'settings', useFactory: () => settings },
+    { provide: 'loader', useFactory: () => ((settings.level = 'debug'), { reload() {} }) },
+  ];
+  const { seen, options } = watching();
+  const heddle = withNeeds(providers, ({ deps }) => (t.is(deps[0].level, 'debug'), options));
+  (await start(t, { imports: [heddle] })).get('loader').reload();
+  t.deepEqual(seen, ['loader.reload']);
+});
+
+test('a factory does not run ahead of a class that is injected by a forward reference', async (t) => {
+  const [Service, Other] = [provider('Service'), provider('Other', [forwardRef(() => Service)])];
+  const { seen, options } = watching();
+  const heddle = withNeeds([provider('Config')], () => sleep(5, options));
+  const providers = [
+    Other,
+    Service,
+    { provide: 'later', useFactory: () => sleep(1) },
+    { provide: 'early', useFactory: (_, service) => service.run(), inject: ['later', Service] },
+  ];
+  await start(t, { imports: [heddle], providers });
+  t.deepEqual(seen, ['Service.run']);
+});
+
 test('a factory that fails, or gives no options, stops the start', async (t) => {
   const starting = (useFactory) =>
     start(t, { imports: [withNeeds([provider('Config')], useFactory)] });
@@ -73,5 +101,5 @@ test('a factory that never ends is reported, and one that ends leaves no timer',
     globalThis.setTimeout = (callback, _, ...args) => setImmediate(callback, ...args);
     starting(() => new Promise(() => {}));`);
   t.is(stdout, 'false\n');
-  t.regex(stderr, /^heddle nest: Every provider is still waiting .* `inject` instead\.\n$/);
+  t.regex(stderr, /^heddle nest: Providers are still waiting .* `inject` instead\.\n$/);
 });

@@ -10,7 +10,7 @@ import {
   Reflector,
   REQUEST,
 } from '@nestjs/core';
-import { isIntercepted, where } from 'heddle';
+import { intercept, isIntercepted, where } from 'heddle';
 import { HeddleModule } from 'heddle/nest';
 import { runInNewContext } from 'node:vm';
 import { passThrough, step } from '../../support/index.js';
@@ -39,6 +39,26 @@ test('providers of every scope and module are wrapped before any consumer has th
   );
   t.is(app.get(Consumer).deps[0], app.get(Shared));
   t.deepEqual(messages, []);
+});
+
+test('forRoot leaves the order of construction as it is', async (t) => {
+  const orderWith = async (imports) => {
+    const order = [];
+    const noting = (name, tokens) =>
+      class extends provider(name, tokens) {
+        position = order.push(name);
+      };
+    const providers = [
+      { provide: 'a', useClass: noting('a', ['b']) },
+      factory('b', () => (order.push('b'), { run() {} })),
+      { provide: 'c', useClass: noting('c') },
+      factory('d', () => order.push('d'), ['c']),
+      factory('e', () => order.push('e')),
+    ];
+    await start(t, { imports, providers });
+    return order;
+  };
+  t.deepEqual(await orderWith([HeddleModule.forRoot(watching().options)]), await orderWith([]));
 });
 
 test("a factory's result is named by its class or else its token, frozen or not", async (t) => {
@@ -199,6 +219,8 @@ test('values with methods, gateways and resolvers are each reported once, with t
   const { app, seen, messages } = await startWatched(t, {
     providers: [
       { provide: 'mail\ner', useValue: mailer },
+      { provide: 'same', useValue: mailer },
+      { provide: 'intercepted', useValue: intercept(mailer, []) },
       { provide: 'settings', useValue: { port: 1 } },
       Gateway,
       Resolver,
@@ -228,6 +250,7 @@ test('exclude leaves out tokens, classes and modules, and their reports', async 
     factory('token', () => new Kept()),
     factory('made', () => new Made()),
     { provide: 'value', useValue: new Kept() },
+    { provide: 'madeValue', useValue: new Made() },
   ];
   const { app, seen, messages } = await startWatched(
     t,

@@ -8,7 +8,7 @@ import { posix, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
 
-/** Which chunk a source file joins. The first match wins, and with no name it stays with its entry point. */
+/** The chunk that a file joins, by the first match. With none, it stays with its entry point. */
 const CHUNKS = [
   [/^(core|aspects)\/index\.js$/],
   [/^core\/node\/|^aspects\/(libraries|nest|testing|transactions)\//],
@@ -17,9 +17,12 @@ const CHUNKS = [
   [/^core\//, 'interception'],
   [/^aspects\//, 'aspects'],
 ];
+/** Only the `imports` of package.json lead to these, so no entry point brings them in. */
 const BROWSER_LOADERS = ['logger', 'observables'].map(
   (name) => `./dist/aspects/libraries/${name}.browser.js`,
 );
+/** What the types need of the language, whatever a user's `lib` setting is. */
+const LIBS = ['es2022', 'esnext.disposable'].map((name) => `/// <reference lib="${name}" />\n`);
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -45,27 +48,19 @@ function compile() {
 function writeTypes({ default: esm, require: cjs }) {
   for (const file of [esm, cjs]) {
     const types = posix.relative(posix.dirname(file), `dist/types/${sourceOf(esm)}`);
-    write(file.replace(/\.(c?)js$/, '.d.$1ts'), `export * from '${types}';\n`);
+    write(file.replace(/\.(c?)js$/, '.d.$1ts'), `${LIBS.join('')}export * from '${types}';\n`);
   }
 }
 
 function readModules() {
   return rollup({
     input: [...entryPoints.map((conditions) => conditions.default), ...BROWSER_LOADERS],
-    external: (id, importer, isResolved) =>
-      !isResolved && !id.startsWith('.') && id !== '#default-logger',
+    external: (id, importer, isResolved) => !isResolved && !id.startsWith('.'),
     treeshake: { moduleSideEffects: false },
     preserveEntrySignatures: 'strict',
-    onwarn(warning) {
-      if (warning.code !== 'EMPTY_BUNDLE') console.warn(warning.message);
-    },
     plugins: [
       {
         name: 'name each source file',
-        resolveId: (id) =>
-          id === '#default-logger'
-            ? `${process.cwd()}/dist/aspects/logging/default-logger.js`
-            : null,
         transform: (code, file) => `// ${sourceOf(file).replace(/js$/, 'ts')}\n${code}`,
       },
     ],

@@ -8,13 +8,15 @@ const ENTRY_POINTS = {
   heddle: 'core',
   node: 'core/node',
   aspects: 'aspects',
+  transactions: 'aspects/transactions',
   testing: 'aspects/testing',
+  nest: 'aspects/nest',
 };
 const localBuild = process.argv.includes('--update');
 mkdirSync(join(ROOT, 'api'), { recursive: true });
 
 for (const [reportFileName, folder] of Object.entries(ENTRY_POINTS)) {
-  const entryPoint = join(ROOT, 'dist', folder, 'index.d.ts');
+  const entryPoint = join(ROOT, 'dist/types', folder, 'index.d.ts');
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: join(ROOT, 'package.json'),
     configObject: {

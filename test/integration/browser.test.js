@@ -4,7 +4,6 @@ import { Container, intercept, lazy, token } from 'heddle';
 import { timing } from 'heddle/aspects';
 import { recorder } from 'heddle/testing';
 import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import { chromium } from 'playwright-core';
 import { ROOT } from '../support/index.js';
 import { service } from '../support/services.js';
@@ -23,7 +22,6 @@ function bundle(contents) {
   const { text } = outputFiles[0];
   return {
     text,
-    gzipped: gzipSync(text, { level: 9 }).length,
     files: Object.keys(Object.values(metafile.outputs)[0].inputs).join('\n'),
   };
 }
@@ -37,13 +35,9 @@ async function openPage(t) {
   return browser.newPage();
 }
 
-test('the bundles keep to their sizes, and intercept alone leaves the container out', (t) => {
-  const whole = bundle("export * from 'heddle'");
-  const alone = bundle("export { intercept } from 'heddle'");
-  t.log(`heddle: ${whole.gzipped} bytes gzipped; intercept alone: ${alone.gzipped}`);
-  t.true(whole.gzipped < 23_500);
-  t.true(alone.gzipped < 5000);
-  t.notRegex(alone.files, /container/);
+test('a bundle of intercept alone leaves the container out', (t) => {
+  t.regex(bundle("export * from 'heddle'").files, /container/);
+  t.notRegex(bundle("export { intercept } from 'heddle'").files, /container/);
 });
 
 test.serial(

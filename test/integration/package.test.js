@@ -71,33 +71,46 @@ test.serial("installed from git, the README's example runs by import and by requ
 });
 
 test.serial(
-  "the tarball is clean, runs the README's example, and has types for TypeScript 5.9 and 7",
+  "the tarball is clean, runs the README's example, and has types for each resolution of TypeScript 5.9 and 7",
   async (t) => {
     const tarball = await pack(t);
     await succeed(tool('.bin/publint'), ['run', '--strict', tarball], ROOT);
-    await succeed(tool('.bin/attw'), ['--profile', 'esm-only', tarball], ROOT);
+    await succeed(tool('.bin/attw'), [tarball], ROOT);
 
     const cwd = await install(t, tarball);
     copyFileSync(join(ROOT, 'test/integration/fixtures/consumer.ts'), join(cwd, 'consumer.ts'));
-    for (const compiler of [tool('typescript-5/bin/tsc'), TSC]) {
-      for (const modules of [['nodenext'], ['preserve', '--target', 'es2022']]) {
-        await succeed(
-          process.execPath,
-          [
-            compiler,
-            '--strict',
-            '--declaration',
-            '--skipLibCheck',
-            'false',
-            '--module',
-            ...modules,
-            'consumer.ts',
-          ],
-          cwd,
-        );
+    const compile = (compiler, flags, ...files) =>
+      succeed(
+        process.execPath,
+        [compiler, ...`--strict --declaration --skipLibCheck false ${flags}`.split(' '), ...files],
+        cwd,
+      );
+    const tsc5 = tool('typescript-5/bin/tsc');
+    for (const compiler of [tsc5, TSC]) {
+      for (const modules of ['nodenext', 'preserve --target es2022']) {
+        await compile(compiler, `--module ${modules}`, 'consumer.ts');
       }
       t.is((await node(['consumer.js'], { cwd })).stdout, 'disposed\n');
     }
+
+    // CommonJS has no top-level await. An ES module must take what a CommonJS file has made.
+    const source = readFileSync(join(cwd, 'consumer.ts'), 'utf8');
+    writeFileSync(join(cwd, 'library.cts'), source.replace('await using', 'const'));
+    writeFileSync(
+      join(cwd, 'mixed.mts'),
+      `import { Container } from 'heddle';
+      import { Name, wire } from './library.cjs';
+      const container = new Container();
+      wire(container);
+      console.log(container.bind(Name).toValue('one copy') && container.get(Name).trim());`,
+    );
+    await compile(
+      tsc5,
+      '--module commonjs --moduleResolution node10 --target es2021',
+      'library.cts',
+    );
+    await compile(tsc5, '--module node16', 'mixed.mts');
+    t.is((await node(['mixed.mjs'], { cwd })).stdout, 'one copy\n');
     t.notRegex(readFileSync(join(cwd, 'consumer.d.ts'), 'utf8'), /\bany\b/);
   },
 );

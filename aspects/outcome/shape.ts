@@ -29,6 +29,19 @@ export function isAwaitable(value: unknown): boolean {
   return shapeOf(value, true) === 'promise';
 }
 
+/** Whether `then` is a method of it. No getter is run. */
+export function hasThenMethod(value: unknown): boolean {
+  try {
+    for (let link = value; isObject(link); link = Reflect.getPrototypeOf(link)) {
+      const descriptor = Reflect.getOwnPropertyDescriptor(link, 'then');
+      if (descriptor) return typeof descriptor.value === 'function';
+    }
+  } catch {
+    // As in `shapeOf`.
+  }
+  return false;
+}
+
 /** Whether a fluent method gave its own service. That is not to be awaited, even if it has `then`. */
 export function isService(result: unknown, { target, receiver }: Call): boolean {
   return isObject(result) && (result === receiver || unwrap(result) === target);

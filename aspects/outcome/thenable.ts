@@ -3,7 +3,7 @@ import { tagOf } from '../values/kinds.js';
 import { callerContext, within, type Follower } from './follower.js';
 import { hookMethods, type Method, type MethodCall, type MethodHook } from './method-hooks.js';
 import { followPromise, rejected, resolved } from './promise.js';
-import { isAwaitable, shapeOf } from './shape.js';
+import { hasThenMethod, isAwaitable, shapeOf } from './shape.js';
 
 /**
  * Follows a foreign thenable as its caller uses it, and gives it back. It is never started from
@@ -163,7 +163,8 @@ class ThenableWatch<State> {
 
   /** Unlike a promise, a thenable may call back with a promise, which `await` then waits for. */
   #resolved(value: unknown): unknown {
-    const shape = shapeOf(value);
+    // A getter may hide `then` from one read only, as Fastify's does, and that read is the caller's.
+    const shape = hasThenMethod(value) ? shapeOf(value) : 'value';
     if (shape === 'thenable') return followThenable(value as object, this.#follower, this.#state);
     if (shape !== 'promise') return resolved(value, this.#follower, this.#state);
     return followPromise(value as Promise<unknown>, this.#follower, this.#state, true);

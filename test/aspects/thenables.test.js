@@ -233,6 +233,17 @@ test('a thenable that calls back with a promise or a thenable ends with that', a
   }
 });
 
+test("the value's own then is not read before the caller reads it", (t) => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  const withGetter = Object.defineProperty({}, 'then', { get: () => t.fail() });
+  for (const value of [withGetter, proxy]) {
+    const { result, kinds } = observed(() => ({ then: (resolve) => resolve(value) }));
+    t.true(result.then((received) => received === value));
+    t.deepEqual(kinds, ['returned']);
+  }
+});
+
 test('a fluent method of a thenable service gives the service, and has returned', (t) => {
   for (const mode of ['proxy', 'inPlace']) {
     for (const awaitThenables of [true, false]) {

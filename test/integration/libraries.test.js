@@ -44,6 +44,25 @@ test.serial('a query builder chains, and runs only when the caller awaits it', a
   t.deepEqual(seen, ['call', 'select', 'call']);
 });
 
+test.serial('a query that fails is logged as a failure, however it is run', async (t) => {
+  const db = knex({
+    client: PGliteDialect.default ?? PGliteDialect,
+    connection: { pglite: new PGlite() },
+  });
+  t.teardown(() => db.destroy());
+  const { service, log } = observed({ missing: () => db('missing') });
+  await t.throwsAsync(async () => await service.missing().where('id', 1).first());
+  t.is(await service.missing().catch(() => 'caught'), 'caught');
+  await t.throwsAsync(
+    service
+      .missing()
+      .clone()
+      .finally(() => {}),
+  );
+  const ends = log.entries().filter(({ call }) => call.phase === 'end');
+  t.like(ends, Array(3).fill({ call: { outcome: 'threw', error: { code: '42P01' } } }));
+});
+
 test('an Express app and its handlers work, error handlers too', async (t) => {
   const { service: handlers } = observed({
     hello: (_request, response) => response.json('hello'),
@@ -83,4 +102,15 @@ test('an HTTP client works, and its error takes no secret into the log', async (
   t.deepEqual(seen, ['call', 'get', 'post']);
   t.regex(log.lines.at(-1), /"Authorization":"\[redacted\]"/);
   t.notRegex(log.lines.join(), /hunter2/);
+});
+
+test("an HTTP client's error brings no body into a log that has args and result off", async (t) => {
+  const baseURL = await serve(t, (_request, response) => response.writeHead(400).end('diagnosis'));
+  const log = winstonLog();
+  const client = intercept(axios.create({ baseURL, proxy: false }), [
+    logging({ logger: log.logger }),
+  ]);
+  await t.throwsAsync(client.post('/patients', { name: 'Ann Example' }, { params: { q: 'Ann' } }));
+  t.like(log.entries()[1].call.error, { config: { url: '/patients' }, response: { status: 400 } });
+  t.notRegex(log.lines.join(), /Ann|diagnosis/);
 });

@@ -6,8 +6,7 @@ import { isWinston, winstonSink } from './winston.js';
 /** winston, pino, `console`, Nest's logger, consola, or an object with only `log(entry)`. */
 export type Logger =
   | { log(entry: LogEntry): unknown; isLevelEnabled?(level: string): boolean }
-  | { info(fields: object, message: string): unknown; isLevelEnabled?(level: string): boolean }
-  | { readonly levels: { readonly values: object }; isLevelEnabled(level: string): boolean };
+  | { info(fields: object, message: string): unknown; isLevelEnabled?(level: string): boolean };
 
 /** One level of one logger. */
 export interface Sink {

@@ -10,6 +10,7 @@ import { isBasePromise } from './shape.js';
 export type Method = (...args: unknown[]) => unknown;
 
 export interface MethodCall {
+  readonly thenable: object;
   readonly name: string;
   readonly method: Method;
   readonly args: readonly unknown[];
@@ -62,7 +63,7 @@ function replaceOwnMethods(thenable: object, undoings: (() => unknown)[]): strin
     const method = ownValue(thenable, name);
     if (!isPublicMethod(name, method)) return false;
     const standIn = new Proxy(method, {
-      apply: (_, self, args) => runHooks(thenable, self, { name, method, args }),
+      apply: (_, self, args) => runHooks(self, { thenable, name, method, args }),
     });
     if (!Reflect.defineProperty(thenable, name, { value: standIn })) return false;
     undoings.push(() => {
@@ -95,8 +96,10 @@ function makeCover(prototype: object, isOfPromise: boolean): object {
       if (!seen.has(name) && isPublicMethod(name, value)) {
         const standIn = new Proxy(value, {
           // The method is looked up anew, since a test may have patched the class meanwhile.
-          apply: (_, self: object, args) =>
-            runHooks(self, self, { name, method: Reflect.get(prototype, name) as Method, args }),
+          apply(_, thenable: object, args) {
+            const method = Reflect.get(prototype, name) as Method;
+            return runHooks(thenable, { thenable, name, method, args });
+          },
         });
         Reflect.defineProperty(cover, name, { ...descriptor, value: standIn });
       }
@@ -111,8 +114,8 @@ function makeCover(prototype: object, isOfPromise: boolean): object {
   return cover;
 }
 
-function runHooks(owner: object, self: unknown, call: MethodCall): unknown {
-  const hooks = hookedObjects.get(owner)?.hooks ?? [];
+function runHooks(self: unknown, call: MethodCall): unknown {
+  const hooks = hookedObjects.get(call.thenable)?.hooks ?? [];
   const runFrom = (index: number, args: readonly unknown[]): unknown => {
     const hook = hooks[index];
     if (!hook) return Reflect.apply(call.method, self, args);

@@ -65,12 +65,13 @@ class ThenableWatch<State> {
     // What a helper does with its own thenable is not the caller's use.
     if (this.#isInHelper) return proceed(...call.args);
     const run: Method = (...args) => within(this.#follower, this.#state, () => proceed(...args));
-    if (call.name === 'then') return this.#then(this.#inCallerContext(call.args), run);
+    if (call.name === 'then') return this.#then(call, run);
     if (call.name !== 'catch' && call.name !== 'finally') return this.#helper(call, run);
-    return this.#catchOrFinally(call.name, call.args, run);
+    return this.#catchOrFinally(call, run);
   };
 
-  #then([onValue, onError, ...more]: readonly unknown[], run: Method): unknown {
+  #then({ thenable, args }: MethodCall, run: Method): unknown {
+    const [onValue, onError, ...more] = this.#inCallerContext(args);
     this.#stopWatching();
     // Without a handler of the caller's, an error goes on down the chain, if there is a chain.
     let hasChain = true;
@@ -87,7 +88,7 @@ class ThenableWatch<State> {
         this.#ending((error) => this.#rejected(error), reject, { fulfil, reject }),
         ...more,
       );
-      hasChain = isAwaitable(chain);
+      hasChain = isChain(chain, thenable);
       return chain;
     } catch (error) {
       if (wasPassedOn) return undefined;
@@ -97,10 +98,11 @@ class ThenableWatch<State> {
   }
 
   /** Most go through `then` or a helper, which sees the outcome best. Some go round them. */
-  #catchOrFinally(name: string, given: readonly unknown[], run: Method): unknown {
+  #catchOrFinally({ thenable, name, args: given }: MethodCall, run: Method): unknown {
     // Bluebird's `catch` takes classes of errors before its handler.
     const args = [...given.slice(0, -1), ...this.#inCallerContext(given.slice(-1))];
     const handler = args.at(-1);
+    // The handler of a `catch` that goes round them is the only one to see the error.
     let isWitness = false;
     if (name === 'catch' && isFunction(handler)) {
       const handlers = { fulfil: handler, reject: handler };
@@ -109,12 +111,10 @@ class ThenableWatch<State> {
         (isWitness || this.#isWatching() ? witness : handler)(...received);
     }
     const chain = run(...args);
-    if (!this.#isWatching() || !isAwaitable(chain) || this.#watched.has(chain as object)) {
-      return chain;
-    }
+    if (!this.#isWatching() || !isChain(chain, thenable)) return chain;
     this.#stopWatching();
     isWitness = true;
-    return (chain as PromiseLike<unknown>).then(
+    return chain.then(
       (value) => (this.#claimEnd() ? this.#resolved(value) : value),
       (error: unknown) => (this.#claimEnd() ? this.#rejected(error) : Promise.reject(error)),
     );
@@ -188,6 +188,11 @@ class ThenableWatch<State> {
       isFunction(arg) ? (...received: unknown[]) => asCaller(() => arg(...received)) : arg,
     );
   }
+}
+
+/** Some thenables only collect handlers, and give back nothing, or themselves. */
+function isChain(result: unknown, thenable: object): result is PromiseLike<unknown> {
+  return result !== thenable && isAwaitable(result);
 }
 
 function isFunction(value: unknown): value is Method {

@@ -36,14 +36,16 @@ const SECRET_KEYS = words(`
   userJWT J.W.T Cookie set-cookie credentials creds sessionId PHPSESSID connect.sid cardNumber card_no
   ccnum creditCard cvv cvv2 cardCvc securityCode pin pinCode cardPin pinValue otp totp otpCode mfaCode 2faCode
   recoveryCodes backupCodes verificationCode code_verifier mnemonic seedPhrase psk sig signature
-  Stripe-Signature X-Hub-Signature-256 passwordResetUrl`);
+  Stripe-Signature X-Hub-Signature-256 passwordResetUrl SAMLResponse client_assertion GITHUB_PAT
+  client-key-data securityAnswer ssn socialSecurityNumber STRIPE_KEY`);
 
 const ORDINARY_KEYS = words(`
   id key code name email author authority authorId authType authMethod passenger passport bypass compass
   passed passRate spin shipping pinned mapping ping design signal signedAt session sessionCount cacheKey
   primaryKey publicKey idempotencyKey keyword secretary tokenizer token_type token_endpoint secretName
   secretArn cookieName passwordChangedAt passwordPolicy refresh_token_expires_at prompt_tokens_details
-  tokenUsage cardBrand cardNote creditCardLast4 postalCode statusCode hash number`);
+  tokenUsage cardBrand cardNote creditCardLast4 postalCode statusCode hash number PUBLIC_KEY
+  ER_DUP_KEY sort_key`);
 
 const AMOUNT_KEYS = words(`
   tokens max_tokens maxOutputTokens total_tokens tokensUsed tokenCount tokenLimit tokenBudget tokenSize tokenTtl
@@ -118,6 +120,11 @@ const TEXTS = [
   // Commands
   'mysql --password ⟦hunter2⟧ --host db',
   'deploy --api-key ⟦"hunter 2"⟧ now',
+  'mysqldump -u ann -p⟦hunter2⟧ shop',
+  'mysql -p shop --port 1',
+  'sshpass -p ⟦hunter2⟧ ssh -p 22 db',
+  'docker login -u ann -p ⟦hunter2⟧',
+  'redis-cli -p 6379 -a ⟦hunter2⟧ ping',
   'curl -u ann:⟦hunter2⟧ localhost',
   'AUTH ⟦ann hunter2⟧\r\nPING',
   "alter user ann with password ⟦'it''s hunter2'⟧ valid until 'infinity'",
@@ -280,9 +287,9 @@ test('keep lifts the rules for a key, but not those for formats or paths', (t) =
 });
 
 test('a key in redact is found inside other keys, unless it is very short', (t) => {
-  t.deepEqual(copyOf({ user_ssn: 1, ssnType: 2, ID: 3, valid: 4 }, { redact: ['ssn', 'id'] }), {
-    user_ssn: R,
-    ssnType: R,
+  t.deepEqual(copyOf({ user_iban: 1, ibanType: 2, ID: 3, valid: 4 }, { redact: ['iban', 'id'] }), {
+    user_iban: R,
+    ibanType: R,
     ID: R,
     valid: 4,
   });

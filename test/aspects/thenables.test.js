@@ -225,6 +225,27 @@ test('a failure with no handler and no chain to go down throws nowhere', async (
   }
 });
 
+test('a thenable that collects handlers and gives itself back is followed', async (t) => {
+  const collector = () => {
+    const onErrors = [];
+    queueMicrotask(() => onErrors.forEach((onError) => onError?.(error)));
+    return {
+      then(_, onError) {
+        return (onErrors.push(onError), this);
+      },
+      catch(onError) {
+        return (onErrors.push(onError), this);
+      },
+    };
+  };
+  for (const start of [(thenable) => thenable.then(t.fail), (thenable) => thenable]) {
+    const { result, outcomes } = observed(collector);
+    t.is(await new Promise((done) => void start(result).catch(done)), error);
+    await nextTurn();
+    t.deepEqual(outcomes, [THREW]);
+  }
+});
+
 test('a thenable that calls back with a promise or a thenable ends with that', async (t) => {
   for (const inner of [fail, () => new Query(fail)]) {
     const { result, outcomes } = observed(() => ({ then: (resolve) => resolve(inner()) }));

@@ -2,12 +2,25 @@
 export type Secrecy = 'plain' | 'count' | 'secret';
 
 /** Found anywhere in a key, once its case and separators are gone. */
-const SECRET_PART =
-  /pass(?:word|wd|phrase|code)|secret(?!ar[yi])|token(?!i[sz]er)|authori[sz]ation|cookie|credential|sess(?:ion)?id|connectsid|(?:api|access|private|priv|signing|encryption|master|license|account|shared|subscription|session|service|role|auth|app|ssh|hmac)key|(?:card|cc)(?:number|num$|no$)|creditcard$|(?:security|recovery|backup|verification|mfa|2fa)code|codeverifier|mnemonic|seedphrase|(?:db|pg|user|admin|require)pass$|masterauth/;
+const SECRET_PARTS = [
+  /pass(?:word|wd|phrase|code)|(?:db|pg|user|admin|require)pass$/,
+  /secret(?!ar[yi])|token(?!i[sz]er)|credential/,
+  /authori[sz]ation|masterauth|samlresponse|clientassertion|git(?:hub|lab)pat$/,
+  /cookie|sess(?:ion)?id|connectsid/,
+  /(?:api|access|account|app|auth|client|license|role|service|session|shared|subscription)key/,
+  /(?:private|priv|signing|encryption|master|ssh|hmac)key/,
+  /(?:security|recovery|backup|verification|mfa|2fa)code|codeverifier|securityanswer/,
+  /mnemonic|seedphrase/,
+  /(?:card|cc)(?:number|num$|no$)|creditcard$|socialsecurity/,
+];
+
+/** An environment variable such as `STRIPE_KEY`. Elsewhere, most keys are no secrets. */
+const KEY_VARIABLE =
+  /^[A-Z\d_]+(?<!PUBLIC|PUBLISHABLE|PRIMARY|FOREIGN|PARTITION|SORT|CACHE|ROUTING|DUP|DUPLICATE)_KEY$/;
 
 /** Too short to look for inside other words: `DB_PASS` and `pinCode`, but not `bypass` or `spin`. */
 const SHORT_NAME =
-  /(auth|bearer|creds|cv[cv]|jwt|t?otp|pass|pin|psk|pwd?|sig|signature)(code|hash|header|value)?\d*$/;
+  /(auth|bearer|creds|cv[cv]|jwt|t?otp|pass|pin|psk|pwd?|sig|signature|ssn)(code|hash|header|value)?\d*$/;
 
 /** The last word of a key that tells about a secret, and does not hold it: `token_type`. */
 const ABOUT_A_SECRET = /_(?:type|name|at|arn|endpoint|policy)$|tokens?_(?:details|usage)$/;
@@ -37,7 +50,9 @@ export class KeyRules {
       listed.length > 2 ? plain.includes(listed) : plain === listed,
     );
     if (isListed) return 'secret';
-    if (!SECRET_PART.test(plain)) return endsInShortName(key, plain) ? 'secret' : 'plain';
+    if (!SECRET_PARTS.some((part) => part.test(plain))) {
+      return KEY_VARIABLE.test(key) || endsInShortName(key, plain) ? 'secret' : 'plain';
+    }
     const words = wordsOf(key).join('_');
     if (ABOUT_A_SECRET.test(words)) return 'plain';
     return AMOUNT.test(words) ? 'count' : 'secret';

@@ -8,7 +8,7 @@ import { isPath, parsePath, type Path } from './paths.js';
 import { secretsIn } from './text.js';
 
 /**
- * More secrets: keys (`'ssn'`), paths (`'cards[*].pan'`), argument positions (`1`), or positions and
+ * More secrets: keys (`'iban'`), paths (`'cards[*].pan'`), argument positions (`1`), or positions and
  * the result by method (`{ login: [1, 'result'] }`).
  */
 export type Redactions = readonly (
@@ -35,7 +35,7 @@ export interface KeyFacts {
 }
 
 export const REDACTIONS: Rule = /* @__PURE__ */ rule(
-  "an array such as ['ssn', 'cards[*].pan', 1, { login: [1, 'result'] }]",
+  "an array such as ['iban', 'cards[*].pan', 1, { login: [1, 'result'] }]",
   (it) => Array.isArray(it) && it.every(isRedaction),
 );
 export const KEYS: Rule = /* @__PURE__ */ rule(

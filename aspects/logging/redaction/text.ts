@@ -40,6 +40,10 @@ const TEXT_RULES: readonly TextRule[] = [
   { pattern: /\b(?:Basic|Token|ApiKey|Negotiate|NTLM) ([\w.~+/=-]{6,})/gi, secretIn: unlessWord },
   // curl -u user:password
   { pattern: /(?<!\S)(?:-u|--user) ["']?[^\s:]{1,64}:(\S+)/g },
+  // mysql -ppassword, and other programs whose short flag is known
+  { pattern: /\bmysql[a-z]{0,8}(?: .{0,200}?)?? -p(\S+)/g },
+  { pattern: /\b(?:sshpass|docker login)(?: .{0,200}?)?? -p ?(\S+)/g },
+  { pattern: /\bredis-cli(?: .{0,200}?)?? -a (\S+)/g },
   // Redis's AUTH command
   { pattern: /^AUTH (.+)/gm },
   // SQL, and messages that quote a password

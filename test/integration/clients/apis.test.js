@@ -61,6 +61,15 @@ test('openai: the counts of tokens are logged, and the key in a header is not', 
   t.is(entries[1].call.result.usage.total_tokens, 9);
 });
 
+test('openai: redact names a nested method by its path, and refuses a misspelt one', async (t) => {
+  const { client, entries } = await openai(t, { args: true, redact: [{ [CREATE]: [0] }] });
+  await client.chat.completions.create({ model: 'a', messages: [] });
+  t.deepEqual(entries[0].call.args, ['[redacted]']);
+  await t.throwsAsync(openai(t, { redact: [{ 'chat.completions.craete': [0] }] }), {
+    code: 'INVALID',
+  });
+});
+
 for (const nested of [true, ['customers']]) {
   test(`stripe, with nested: ${nested}: calls and lists are followed, and paging works`, async (t) => {
     const { client, requests, seen, ends } = await stripe(t, nested);

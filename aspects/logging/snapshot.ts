@@ -27,8 +27,8 @@ type Fields = Record<string, unknown>;
 
 const CUT = '[…]';
 const NOT_LOGGED = '[not logged]';
-/** Listing this many keys takes about as long as copying one character. */
-const KEYS_PER_CHARACTER = 30;
+/** Keys can only be listed all at once, which takes time. This many use up a whole budget. */
+const MOST_KEYS = 200_000;
 /** A shorter key that equals a secret does so by chance. */
 const SHORTEST_SECRET_KEY = 12;
 const NEEDS_ESCAPING = /[^ !#-[\]-~]/;
@@ -234,7 +234,7 @@ export class Snapshot {
 
   #keysOf(object: object): string[] {
     const keys = Object.keys(object);
-    this.#charactersLeft -= Math.floor(keys.length / KEYS_PER_CHARACTER);
+    this.#charactersLeft -= Math.floor((this.#budget.characters * keys.length) / MOST_KEYS);
     return keys;
   }
 

@@ -489,3 +489,8 @@ test('a key is text like any other, and a large secret takes no room', (t) => {
   const tree = Array(30).fill(Array(30).fill('a secret'));
   t.deepEqual(snapshotOf({ secrets: tree, id: 1 }), { secrets: '[redacted]', id: 1 });
 });
+
+test('an object with very many keys uses up the budget of its entry', (t) => {
+  const huge = Object.fromEntries(Array.from({ length: 200_000 }, (_, index) => [index, 1]));
+  t.deepEqual(snapshotOf([huge, huge]), [{ '…': '[200000 more]' }, '[1 more]']);
+});

@@ -142,6 +142,8 @@ const TEXTS = [
   'mongodb://ann:⟦hunter2⟧@a:27017,b:27017/shop',
   'amqp://ann:⟦hunter2⟧@[::1]:5672',
   'https://⟦hunter2⟧@example.test:8443/repo.git',
+  'cannot reach https://⟦hunter2⟧@example.test: timed out',
+  'https://⟦hunter2⟧@[::1]/a',
   'https://ann:⟦hunter2⟧@example.test/@scope/name?to=bob@example.test',
   'http://proxy/?to=http://ann:⟦hunter2⟧@example.test',
   '{"a":"redis://ann:⟦hunter2⟧@cache","b":"bob@example.test"}',
@@ -154,6 +156,7 @@ const TEXTS = [
   `https://discord.com/api/webhooks/⟦1/${BODY}⟧`,
   // Well-known formats
   'refused Bearer ⟦hunter⟧ twice',
+  'Bearer Bearer ⟦hunter2⟧',
   `sent Basic ⟦${base64('ann:hunter2')}⟧ twice`,
   `sent basic ⟦${base64('user:pass')}⟧`,
   'sent Token ⟦9944b09199c6⟧',

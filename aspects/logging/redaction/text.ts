@@ -36,7 +36,7 @@ const TEXT_RULES: readonly TextRule[] = [
   { pattern: /[?&](?:key|code)=([^\s&"']{16,})/g },
   // The address of a webhook is all that it takes to post to it.
   { pattern: /(?:hooks\.slack\.com\/services|discord(?:app)?\.com\/api\/webhooks)\/([\w/-]+)/g },
-  { pattern: /\bBearer +(?!(?:token|auth[a-z]*)(?![\w.~+/=-]))([\w.~+/=-]+)/gi },
+  { pattern: /\b(?:Bearer +){1,2}(?!(?:token|auth[a-z]*)(?![\w.~+/=-]))([\w.~+/=-]+)/gi },
   { pattern: /\b(?:Basic|Token|ApiKey|Negotiate|NTLM) ([\w.~+/=-]{6,})/gi, secretIn: unlessWord },
   // curl -u user:password
   { pattern: /(?<!\S)(?:-u|--user) ["']?[^\s:]{1,64}:(\S+)/g },
@@ -161,12 +161,13 @@ function passwordInUrl(match: RegExpExecArray): Span | undefined {
   const address = match[1] ?? '';
   const [authority = ''] = address.split(/[/?#]/, 1);
   const colon = authority.replace(/:\d+$/, '').indexOf(':');
-  if (colon < 0) {
+  // The colons of an IPv6 address, or of a list of hosts with ports, start no password.
+  const startsWithHost = /^\[[\da-f:]+\]|^[^@]*:\d+,/i.test(authority);
+  let end = colon < 0 || startsWithHost ? -1 : address.indexOf('@', colon);
+  if (end < 0) {
     // With no password, the name before the host is often a token.
     return authority.includes('@') ? [start, start + authority.lastIndexOf('@')] : undefined;
   }
-  let end = address.indexOf('@', colon);
-  if (end < 0 || /^\[[\da-f:]+\]|^[^@]*:\d+,/i.test(authority)) return undefined;
   for (let index = end; index < address.length && address[index] !== '?'; index++) {
     if (address[index] === '@' && address[index - 1] !== '/') end = index;
   }

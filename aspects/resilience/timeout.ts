@@ -1,13 +1,15 @@
-import { mergeMap, takeUntil, throwError, timer, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { aspectFactory, HeddleError, type Aspect } from '../../core/index.js';
 import type { ThenableOptions } from '../outcome/follow.js';
 import { relay } from '../outcome/relay.js';
-import { shapeOf } from '../outcome/shape.js';
+import { shapeOfResult } from '../outcome/shape.js';
 import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, DEADLINE, FUNCTION, required } from '../options/rules.js';
-import { race } from './race.js';
 import { fullName } from '../reporting/text.js';
 import { uncovered } from '../reporting/uncovered.js';
+import { Attempt } from './attempt.js';
+import { derive } from './observables.js';
+import { race } from './race.js';
 
 /** What `timeout` takes. */
 export interface TimeoutOptions extends ThenableOptions, FaultOptions {
@@ -15,7 +17,12 @@ export interface TimeoutOptions extends ThenableOptions, FaultOptions {
   readonly ms: number;
 }
 
-/** Fails with the code `TIMEOUT` when a result is late. Sync work cannot be interrupted. */
+/**
+ * Fails with the code `TIMEOUT` when a result is late. Sync work cannot be interrupted.
+ *
+ * @example
+ * const rates = intercept(new Rates(), [timeout({ ms: 2000 })]);
+ */
 export const timeout = /* @__PURE__ */ aspectFactory(function timeout(
   options: TimeoutOptions,
 ): Aspect {
@@ -27,33 +34,52 @@ export const timeout = /* @__PURE__ */ aspectFactory(function timeout(
   const { ms } = options;
   const report = reporter('timeout', options);
 
+  const limitSubscriptions = (source: Observable<unknown>, late: Error): unknown =>
+    derive(source, (subscriber) => {
+      const timer = setTimeout(() => subscriber.error(late), ms);
+      subscriber.add(() => clearTimeout(timer));
+      source.subscribe(subscriber);
+    });
+
+  const limitSteps = (source: AsyncGenerator<unknown, unknown, unknown>, late: Error): unknown => {
+    const close = (): Error => {
+      // It queues behind the late step, so the generator's `finally` runs when that ends.
+      contain(report, 'A generator failed to close after its timeout.', () =>
+        source.return(undefined),
+      );
+      return late;
+    };
+    return relay(source, (resume) => race(resume(), ms, close));
+  };
+
   return {
     name: 'timeout',
-    weave: (joinPoint) => (call, next) => {
-      const late = (): Error =>
-        new HeddleError('TIMEOUT', `${fullName(joinPoint)} timed out after ${ms} ms.`);
-      const result = next(call);
-      const shape = shapeOf(result, options.awaitThenables);
-      if (shape === 'promise') {
-        return race(result, ms, late);
-      }
-      if (shape === 'observable') {
-        const deadline = timer(ms).pipe(mergeMap(() => throwError(late)));
-        return (result as Observable<unknown>).pipe(takeUntil(deadline));
-      }
-      if (shape === 'async generator') {
-        const source = result as AsyncGenerator<unknown, unknown, unknown>;
-        const abandon = (): Error => {
-          // It queues behind the late step, so the generator's `finally` runs when that ends.
-          contain(report, 'A generator failed to close after its timeout.', () =>
-            source.return(undefined),
-          );
-          return late();
-        };
-        return relay(source, (resume) => race(resume(), ms, abandon));
-      }
-      if (shape !== 'value') report(uncovered(joinPoint, shape));
-      return result;
+    weave(joinPoint) {
+      const message = `${fullName(joinPoint)} timed out after ${ms} ms.`;
+      return (call, next) => {
+        const attempt = new Attempt(Attempt.running()).enter();
+        let result: unknown;
+        try {
+          result = next(call);
+        } finally {
+          attempt.leave();
+        }
+        const shape = shapeOfResult(result, call, options.awaitThenables);
+        if (shape === 'value') return result;
+
+        // Made now, while the caller is on the stack. A timer's stack would not show it.
+        const late = new HeddleError('TIMEOUT', message);
+        if (shape === 'promise') {
+          return race(result, ms, () => {
+            attempt.giveUp();
+            return late;
+          });
+        }
+        if (shape === 'observable') return limitSubscriptions(result as Observable<unknown>, late);
+        if (shape === 'async generator') return limitSteps(result as AsyncGenerator, late);
+        report(uncovered(joinPoint, shape));
+        return result;
+      };
     },
   };
 });

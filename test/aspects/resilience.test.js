@@ -7,14 +7,30 @@ import {
   ConsecutiveBreaker,
   fallback,
   handleAll,
+  retry as again,
+  timeout as deadline,
+  TimeoutStrategy,
 } from 'cockatiel';
 import { intercept } from 'heddle';
-import { policy, retry, timeout } from 'heddle/aspects';
-import { getEventListeners } from 'node:events';
+import { cache, policy, retry, timeout, validation } from 'heddle/aspects';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { getEventListeners, once } from 'node:events';
 import { Readable } from 'node:stream';
 import { mock } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { defer, lastValueFrom, Observable, of } from 'rxjs';
+import { runInNewContext } from 'node:vm';
+import {
+  defer,
+  firstValueFrom,
+  from,
+  lastValueFrom,
+  NEVER,
+  Observable,
+  of,
+  range,
+  Subject,
+  throwError,
+} from 'rxjs';
 import { deferred, evaluate } from '../support/index.js';
 import { faults } from '../support/logs.js';
 
@@ -197,4 +213,266 @@ test('policy refuses a method that returns no promise', async (t) => {
   await t.throwsAsync(around(policy({ execute: (work) => nextTurn().then(work) }), () => 1)(), {
     code: 'INVALID',
   });
+});
+
+const user = new AsyncLocalStorage();
+
+test("a call that waited in a bulkhead runs in its own caller's async context", async (t) => {
+  for (const method of [async () => nextTurn(user.getStore()), () => nextTurn(user.getStore())]) {
+    const run = around(policy(bulkhead(1, 10)), method);
+    const names = ['ann', 'bob', 'cy'];
+    t.deepEqual(await Promise.all(names.map((name) => user.run(name, run))), names);
+  }
+});
+
+test("where there is no node:async_hooks, each late try is in its caller's context too", async (t) => {
+  const { stdout, stderr } = await evaluate(`
+    import { bulkhead, handleAll, retry, wrap } from 'cockatiel';
+    import { intercept } from 'heddle';
+    import { policy } from 'heddle/aspects';
+    import { AsyncLocalStorage } from 'node:async_hooks';
+    process.getBuiltinModule = undefined;
+    const user = new AsyncLocalStorage();
+    const seen = [];
+    const runner = wrap(retry(handleAll, { maxAttempts: 2 }), bulkhead(1, 10));
+    const service = intercept({ async run(name) { seen.push(name === user.getStore()); throw await new Promise((done) => setTimeout(done, 5)); } }, [policy(runner)]);
+    await Promise.allSettled(['ann', 'bob', 'cy'].map((name) => user.run(name, () => service.run(name))));
+    console.log(seen.length, seen.every(Boolean));`);
+  t.is(stdout + stderr, '9 true\n');
+});
+
+test('policy starts a method at once when the policy does, and passes on a late throw', async (t) => {
+  const attempt = flaky(2);
+  const early = around(policy(bulkhead(1)), () => attempt())();
+  t.is(attempt.tries, 1);
+  await t.throwsAsync(early, { message: 'try 1' });
+  const late = around(policy({ execute: (work) => nextTurn().then(work) }), () => attempt());
+  await t.throwsAsync(late(), { message: 'try 2' });
+});
+
+const aborted = (signal) => once(signal, 'abort').then(() => Promise.reject(signal.reason));
+
+test("the method's signal fires for the policy's timeout, and for its caller with that reason", async (t) => {
+  for (const [pack, unpack] of [
+    [(signal) => signal, (signal) => signal],
+    [
+      (signal) => Object.freeze({ page: 1, abortSignal: signal }),
+      ({ page, abortSignal }) => page && abortSignal,
+    ],
+  ]) {
+    const limited = (ms) =>
+      around(policy(deadline(ms, TimeoutStrategy.Cooperative)), async (_url, options) =>
+        aborted(unpack(options)),
+      );
+    const controller = new AbortController();
+    await t.throwsAsync(limited(1)({}, pack(controller.signal)), { name: 'AbortError', any: true });
+    t.false(controller.signal.aborted);
+
+    const waiting = limited(1e6)({}, pack(controller.signal));
+    controller.abort(new Error('left'));
+    await t.throwsAsync(waiting, { message: 'left' });
+    t.deepEqual(getEventListeners(controller.signal, 'abort'), []);
+  }
+});
+
+test("after a success only the caller can abort the method's signal, so a body can still be read", async (t) => {
+  const run = around(policy(deadline(1e6, TimeoutStrategy.Cooperative)), async (signal) => signal);
+  const controller = new AbortController();
+  const given = await run(controller.signal);
+  t.false(given.aborted);
+  controller.abort();
+  t.true(given.aborted);
+  t.is((await run(AbortSignal.abort('before'))).reason, 'before');
+  t.is(await run(), undefined);
+
+  const { signal } = new AbortController();
+  t.is(await around(policy(bulkhead(1)), async (each) => each)(signal), signal);
+  const cancelled = policy({
+    execute: async (work) => work({ signal: AbortSignal.abort('policy') }),
+  });
+  t.is((await around(cancelled, async (each) => each)(signal)).reason, 'policy');
+});
+
+test.serial("a policy's retry makes no second try with a stream among the arguments", async (t) => {
+  const { mock: printed } = mock.method(console, 'error', () => {});
+  t.teardown(() => mock.restoreAll());
+  const aspect = policy(again(handleAll, { maxAttempts: 2 }));
+  for (const wrap of [
+    (attempt) => async () => attempt(),
+    (attempt) => () => Promise.resolve(attempt()),
+  ]) {
+    const attempt = flaky(1);
+    await t.throwsAsync(around(aspect, wrap(attempt))({ body: Readable.from([]) }), {
+      message: 'try 1',
+    });
+    t.is(attempt.tries, 1);
+    t.is(await around(aspect, wrap(flaky(2)))({ body: 'text' }), 3);
+  }
+  t.is(printed.callCount(), 1);
+  t.regex(printed.calls[0].arguments[1], /Api\.run was not retried/);
+});
+
+test('retry calls a method again when its Observable fails', async (t) => {
+  const aspect = retry({ attempts: 4, delayMs: 0 });
+  const attempt = flaky(3);
+  const method = () => (attempt.tries === 1 ? attempt() : from((async () => attempt())()));
+  t.is(await lastValueFrom(around(aspect, method)()), 4);
+
+  let calls = 0;
+  const changing = around(aspect, () => (calls++ ? 'no Observable' : throwError(() => 1)));
+  await t.throwsAsync(lastValueFrom(changing()), { instanceOf: TypeError });
+});
+
+test("a retried Observable is made in its caller's context, and subscribed in its subscriber's", async (t) => {
+  const failures = new Subject();
+  const second = () => {
+    const caller = user.getStore();
+    return defer(() => of([caller, user.getStore()]));
+  };
+  let calls = 0;
+  const run = around(retry({ attempts: 2, delayMs: 0 }), () =>
+    calls++ ? second() : failures.asObservable(),
+  );
+  const source = user.run('ann', run);
+  const result = user.run('bob', () => lastValueFrom(source));
+  user.run('cy', () => failures.error(new Error('down')));
+  t.deepEqual(await result, ['ann', 'bob']);
+});
+
+test('a retried Observable stops for an abort, and a sync one when its subscriber leaves', async (t) => {
+  const controller = new AbortController();
+  const run = around(retry({ attempts: 2, delayMs: 1e6 }), (source) => source);
+  const waiting = lastValueFrom(
+    run(
+      throwError(() => 1),
+      controller.signal,
+    ),
+  );
+  controller.abort(new Error('left'));
+  await t.throwsAsync(waiting, { message: 'left' });
+  t.is(await firstValueFrom(run(range(0, Infinity))), 0);
+});
+
+test.serial(
+  'delayMs may be a function, and the default wait stands in when it gives no number',
+  async (t) => {
+    const { setTimeout } = globalThis;
+    const waits = [];
+    mock.method(globalThis, 'setTimeout', (callback, ms) => (waits.push(ms), setTimeout(callback)));
+    mock.method(Math, 'random', () => 0);
+    t.teardown(() => mock.restoreAll());
+    const answers = [
+      () => 7,
+      () => -1,
+      () => Infinity,
+      () => undefined,
+      () => NaN,
+      () => '7',
+      async () => 7,
+    ];
+    for (const shape of ['a promise', 'an Observable']) {
+      const { messages, onError } = faults();
+      const delayMs = (error, attempt) => (
+        t.is(error.message, `try ${attempt}`),
+        answers[attempt - 1]()
+      );
+      await SHAPES[shape](retry({ attempts: 9, delayMs, onError }), flaky(8));
+      t.deepEqual(waits.splice(0), [7, 0, 2 ** 31 - 1, 400, 800, 1600, 1600, 1600]);
+      t.is(messages.length, 4);
+    }
+    t.throws(() => retry({ attempts: 2, delayMs: '5' }), { message: /or a function/ });
+  },
+);
+
+test('concurrent retries share one listener on a signal', async (t) => {
+  const controller = new AbortController();
+  const run = around(retry({ attempts: 2, delayMs: 1e6 }), async () => flaky(1)());
+  const calls = Array.from({ length: 30 }, () => run(controller.signal).catch((reason) => reason));
+  await nextTurn();
+  t.is(getEventListeners(controller.signal, 'abort').length, 1);
+  controller.abort('left');
+  t.deepEqual(new Set(await Promise.all(calls)), new Set(['left']));
+  t.deepEqual(getEventListeners(controller.signal, 'abort'), []);
+});
+
+test('only the start of a long array is looked at, and what stands beside it', async (t) => {
+  let reads = 0;
+  const count =
+    (trap) =>
+    (...args) => (reads++, Reflect[trap](...args));
+  const rows = new Proxy(Array(1e7), { get: count('get'), ownKeys: () => t.fail() });
+  const aspect = retry({ attempts: 2, delayMs: 0, onError() {} });
+  t.is(await around(policy(bulkhead(1)), async () => 1)(rows), 1);
+  t.is(await around(aspect, (attempt) => (async () => attempt())())(flaky(1), rows), 2);
+  t.true(reads < 200_000);
+
+  const args = [flaky(1), Array(1e5).fill({}), new Set([{ body: Readable.from([]) }])];
+  await t.throwsAsync(around(aspect, async (attempt) => attempt())(...args), { message: 'try 1' });
+});
+
+test('a TIMEOUT error has the frame of its caller, also on a later try', async (t) => {
+  const limit = timeout({ ms: 1 });
+  const service = (...aspects) => intercept({ run: (make) => make() }, aspects);
+  const hang = () => deferred().promise;
+  async function checkout(api, make, read) {
+    await read(api.run(make));
+  }
+  for (const [api, make, read = (result) => result] of [
+    [service(limit), hang],
+    [service(limit), () => NEVER, lastValueFrom],
+    [service(retry({ attempts: 3, delayMs: 0 }), limit), hang],
+  ]) {
+    t.regex(
+      (await t.throwsAsync(checkout(api, make, read), { code: 'TIMEOUT' })).stack,
+      /checkout/,
+    );
+  }
+});
+
+test('promises and signals of another realm count as such', async (t) => {
+  const foreign = runInNewContext('(attempt) => new Promise((resolve) => resolve(attempt()))');
+  const { messages, onError } = faults();
+  t.is(await around(retry({ attempts: 2, delayMs: 0, onError }), foreign)(flaky(1)), 2);
+  await t.throwsAsync(
+    around(timeout({ ms: 1, onError }), foreign)(() => deferred().promise),
+    { code: 'TIMEOUT' },
+  );
+
+  const signal = runInNewContext(
+    'new (class { aborted = true; [Symbol.toStringTag] = "AbortSignal" })',
+  );
+  await t.throwsAsync(around(retry({ attempts: 2 }), foreign)(flaky(1), { signal }), {
+    message: 'try 1',
+  });
+  t.deepEqual(messages, []);
+
+  const when = runInNewContext('async () => true');
+  await t.throwsAsync(around(retry({ attempts: 2, when, onError }), foreign)(flaky(1)), {
+    message: 'try 1',
+  });
+});
+
+test('under three of these aspects, the caller of a method that throws is within ten frames', async (t) => {
+  const all = {
+    cache: cache(),
+    retry: retry({ attempts: 1 }),
+    timeout: timeout({ ms: 1000 }),
+    validation: validation({ run: { args: [undefined] } }),
+  };
+  for (const names of [
+    ['retry', 'timeout', 'cache'],
+    ['validation', 'retry', 'timeout'],
+  ]) {
+    const service = intercept(
+      {
+        async run() {
+          throw new Error('down');
+        },
+      },
+      names.map((name) => all[name]),
+    );
+    const checkout = () => service.run();
+    const { stack } = await t.throwsAsync(checkout());
+    t.regex(stack.split('\n').slice(1, 11).join(), /checkout/, names.join());
+  }
 });

@@ -1,0 +1,86 @@
+import type { Call } from '../../core/index.js';
+import { invalid, LONGEST_TIMER_MS } from '../options/rules.js';
+import { contain, type Report } from '../reporting/faults.js';
+import { fullName } from '../reporting/text.js';
+import { isPromise } from '../values/kinds.js';
+import { onAbort } from './abort.js';
+import { hasOneShot, signalAmong } from './arguments.js';
+import type { RetryOptions } from './retry.js';
+
+const DEFAULT_DELAY_MS = 50;
+const MOST_DOUBLINGS = 5;
+
+/** A try that has failed. Tries are counted from 1. */
+export interface Failure {
+  readonly call: Call;
+  readonly error: unknown;
+  readonly count: number;
+}
+
+/** Decides whether a failed call is tried again, and when. */
+export class RetryRules {
+  readonly #options: RetryOptions;
+  readonly #report: Report;
+
+  constructor({ attempts, delayMs, when }: RetryOptions, report: Report) {
+    this.#options = { attempts, delayMs, when };
+    this.#report = report;
+  }
+
+  allow({ call, error, count }: Failure): boolean {
+    const { attempts, when = () => true } = this.#options;
+    if (count >= attempts || signalAmong(call.args)?.aborted) return false;
+    if (hasOneShot(call.args)) {
+      this.#report(spentStream(call));
+      return false;
+    }
+    const fault = 'when() failed, so the call was not retried.';
+    let answer: unknown = false;
+    contain(this.#report, fault, () => (answer = when(error, count)));
+    if (!isPromise(answer)) return Boolean(answer);
+    this.#report(fault, invalid('when() must not be async.'));
+    return false;
+  }
+
+  /** Calls `proceed` after the delay, or `abort` with the signal's reason. It gives a way to cancel. */
+  wait(failure: Failure, proceed: () => void, abort: (reason: unknown) => void): () => void {
+    const signal = signalAmong(failure.call.args);
+    const timer = setTimeout(
+      () => {
+        cancel();
+        proceed();
+      },
+      Math.min(this.#delayAfter(failure), LONGEST_TIMER_MS),
+    );
+    const stopListening = onAbort(signal ? [signal] : [], (reason) => {
+      cancel();
+      abort(reason);
+    });
+    const cancel = (): void => {
+      clearTimeout(timer);
+      stopListening();
+    };
+    return cancel;
+  }
+
+  #delayAfter({ error, count }: Failure): number {
+    const { delayMs = DEFAULT_DELAY_MS } = this.#options;
+    if (typeof delayMs === 'number') return backOff(delayMs, count);
+
+    const fault = 'delayMs() failed, so the default wait was used. Return a number, or undefined.';
+    let ms: unknown;
+    contain(this.#report, fault, () => (ms = delayMs(error, count)));
+    // A time that has passed already, as `Retry-After` may name, means no wait.
+    if (typeof ms === 'number' && !Number.isNaN(ms)) return Math.max(ms, 0);
+    if (ms !== undefined) this.#report(fault);
+    return backOff(DEFAULT_DELAY_MS, count);
+  }
+}
+
+export function spentStream({ joinPoint }: Call): string {
+  return `${fullName(joinPoint)} was not retried: the failed try may have used up a stream in its arguments.`;
+}
+
+function backOff(firstMs: number, count: number): number {
+  return firstMs * 2 ** Math.min(count - 1, MOST_DOUBLINGS) * (1 + Math.random() / 2);
+}

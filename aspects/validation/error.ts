@@ -1,8 +1,9 @@
 import { HeddleError, type JoinPoint } from '../../core/index.js';
 import { fullName, oneLine } from '../reporting/text.js';
+import { unquoting } from './quoted-values.js';
 import type { SchemaIssue, Verdict } from './schema.js';
 
-/** One thing that a schema refused. Refused text is left out of it, as it may be a secret. */
+/** One thing that a schema refused. The refused value is left out of it, as it may be a secret. */
 export interface ValidationIssue {
   readonly message: string;
   /** The argument's index, or `undefined` for the result. */
@@ -12,10 +13,13 @@ export interface ValidationIssue {
 }
 
 const MOST_LISTED = 10;
-/** valibot and ArkType quote what they refuse, and an error's message ends up in logs. */
-const QUOTED_INPUT = /\b(received|was) "[^]*"/i;
 
-/** Thrown by `validation`, with the code `VALIDATION`. */
+/**
+ * Thrown by `validation`, with the code `VALIDATION`.
+ *
+ * @example
+ * if (error instanceof ValidationError) response.status(400).json(error.issues);
+ */
 export class ValidationError extends HeddleError {
   override name = 'ValidationError';
   readonly service: string;
@@ -32,15 +36,21 @@ export class ValidationError extends HeddleError {
   }
 }
 
-export function issuesOf(verdict: Verdict, argument: number | undefined): ValidationIssue[] {
+export function issuesOf(
+  verdict: Verdict,
+  value: unknown,
+  argument: number | undefined,
+): ValidationIssue[] {
   if (!verdict.issues) return [];
   // An empty list is still a refusal.
   const issues = verdict.issues.length > 0 ? verdict.issues : [{ message: 'Invalid value' }];
-  return Array.from(issues, ({ message, path = [] }: SchemaIssue) => ({
-    message: message.replace(QUOTED_INPUT, '$1 another value'),
-    argument,
-    path: Array.from(path, (part) => (typeof part === 'object' ? part.key : part)),
-  }));
+  const unquote = unquoting(value);
+  return Array.from(issues, (issue: SchemaIssue) => {
+    const path = Array.from(issue.path ?? [], (part) =>
+      typeof part === 'object' ? part.key : part,
+    );
+    return { message: unquote(issue.message, path), argument, path };
+  });
 }
 
 function describeIssue({ message, argument, path }: ValidationIssue): string {

@@ -1,18 +1,12 @@
 import type { Observable } from 'rxjs';
-import {
-  aspectFactory,
-  type Aspect,
-  type Call,
-  type Interceptor,
-  type JoinPoint,
-} from '../../core/index.js';
-import { follow, type Follower } from '../outcome/follow.js';
-import { shapeOf } from '../outcome/shape.js';
-import { guarded, tooLate } from '../outcome/guard.js';
+import { aspectFactory, type Aspect, type Call, type Interceptor } from '../../core/index.js';
+import { awaitVerdict, refuse } from '../outcome/guard.js';
 import { checkOptions, invalid, rule } from '../options/rules.js';
+import { Attempt } from '../resilience/attempt.js';
 import { isObject } from '../values/kinds.js';
-import { issuesOf, ValidationError } from './error.js';
-import { isSchema, type Schema, type Verdict } from './schema.js';
+import { argumentParser } from './arguments.js';
+import { checkResult } from './result.js';
+import { isSchema, type Schema } from './schema.js';
 
 export { ValidationError, type ValidationIssue } from './error.js';
 export type { Schema };
@@ -51,7 +45,12 @@ const RULE_PARTS = {
   returns: rule('a Standard Schema', isSchema),
 };
 
-/** Checks arguments and results against Standard Schemas. A refused call does not run. */
+/**
+ * Checks arguments and results against Standard Schemas. A refused call does not run.
+ *
+ * @example
+ * const orders = intercept(new Orders(), [validation<Orders>({ place: { args: [orderSchema] } })]);
+ */
 export const validation = /* @__PURE__ */ aspectFactory(function validation<Service = unknown>(
   rules: NoInfer<ValidationRules<Service>>,
 ): Aspect {
@@ -82,62 +81,22 @@ export const validation = /* @__PURE__ */ aspectFactory(function validation<Serv
 });
 
 function enforce({ args = [], returns }: MethodRule): Interceptor {
-  const parse = (call: Call): Call | Promise<Call> => parseArguments(call, args);
-  return (call, next) =>
-    guarded(call, 'An argument schema', parse, (parsed) => {
-      const result = next(parsed);
-      return returns ? checkResult(result, returns, call.joinPoint) : result;
-    });
-}
+  const parse = argumentParser(args);
+  const finish = (result: unknown, call: Call): unknown =>
+    returns ? checkResult(result, returns, call) : result;
 
-function parseArguments(
-  call: Call,
-  schemas: readonly (Schema | undefined)[],
-): Call | Promise<Call> {
-  const verdicts = Array.from(schemas, (schema, position) => {
-    const value = call.args[position];
-    return schema ? schema['~standard'].validate(value) : { value };
-  });
-  const apply = (ready: readonly Verdict[]): Call => {
-    const issues = ready.flatMap(issuesOf);
-    if (issues.length > 0) throw new ValidationError(call.joinPoint, issues);
-    const parsed = [...call.args];
-    for (const [position, verdict] of ready.entries()) {
-      // An argument that was left out stays left out, unless its schema has a default.
-      if (!verdict.issues && (position < parsed.length || verdict.value !== undefined)) {
-        parsed[position] = verdict.value;
-      }
+  return (call, next) => {
+    let parsed: Call | Promise<Call>;
+    try {
+      parsed = parse(call);
+    } catch (error) {
+      return refuse(call, error);
     }
-    return call.withArgs(...parsed);
-  };
-  const isLate = verdicts.some((verdict) => 'then' in verdict);
-  return isLate
-    ? Promise.all(verdicts.map(async (verdict) => verdict)).then(apply)
-    : apply(verdicts as Verdict[]);
-}
+    if (!('then' in parsed)) return finish(next(parsed), call);
 
-function checkResult(result: unknown, schema: Schema, joinPoint: JoinPoint): unknown {
-  const assertValid = (verdict: Verdict): void => {
-    if (verdict.issues) throw new ValidationError(joinPoint, issuesOf(verdict, undefined));
-  };
-  const checkNow = (value: unknown): void => {
-    const verdict = schema['~standard'].validate(value);
-    assertValid(
-      'then' in verdict
-        ? tooLate(Promise.resolve(verdict), 'The result schema', joinPoint)
-        : verdict,
+    const attempt = Attempt.running();
+    return awaitVerdict<Call>(call, 'An argument schema', parsed, (ready) =>
+      Attempt.resume(attempt, () => finish(next(ready), call)),
     );
   };
-
-  // A guard may not let a result pass unseen, so even a foreign thenable is awaited.
-  const shape = shapeOf(result, true);
-  if (shape === 'promise') {
-    return Promise.resolve(result).then(async (value) => {
-      assertValid(await schema['~standard'].validate(value));
-      return value;
-    });
-  }
-  if (shape === 'value' || shape === 'live') checkNow(result);
-  const follower: Follower<undefined> = { each: checkNow, end() {} };
-  return follow(result, follower, undefined);
 }

@@ -1,9 +1,11 @@
 import test from 'ava';
 import { HeddleError, intercept, where } from 'heddle';
 import { validation, ValidationError } from 'heddle/aspects';
-import { lastValueFrom, of } from 'rxjs';
+import { Readable } from 'node:stream';
+import { BehaviorSubject, from, lastValueFrom, map, of, Subject } from 'rxjs';
 import * as v from 'valibot';
 import { z } from 'zod';
+import { thrownBy } from '../support/index.js';
 
 const guard = (run, rule) => intercept({ run }, [validation({ run: rule })], { label: 'Shop' }).run;
 
@@ -115,4 +117,117 @@ test('with accessors on, a rule checks a setter and a getter', (t) => {
   );
   t.throws(() => (service.total = 'one'), { code: 'VALIDATION' });
   t.throws(() => service.total, { code: 'VALIDATION' });
+});
+
+/** The message that is left when a schema refuses the value with these words. */
+function unquoted(value, message, path) {
+  const schema = { '~standard': { validate: () => ({ issues: [{ message, path }] }) } };
+  return thrownBy(() => guard(() => {}, { args: [schema] })(value)).error.issues[0].message;
+}
+
+test("a refused value is taken out of any schema's words", (t) => {
+  const long = 'x('.repeat(600);
+  for (const [value, message, left, path] of [
+    ['hunter2', 'hunter2 is too weak', 'another value is too weak'],
+    [' Hunter2 ', "not 'hunter2'!", 'not another value!'],
+    ['a"b\nc.d', 'bad: a\\"b\\nc.d', 'bad: another value'],
+    ['hunter2', 'xhunter2x', 'xanother valuex'],
+    [123, 'cvv 123 is not 1234', 'cvv another value is not 1234'],
+    [12_345n, 'pin 12345', 'pin another value'],
+    ['a', '"a" is not a name', 'another value is not a name'],
+    ['', '"" is empty', '"" is empty'],
+    [long, `bad ${long}!`, 'bad another value!'],
+    [['other', 'value', 'valued'], 'other, valued', 'another value, another value'],
+    [
+      { card: new Map([[1, { pin: 4321 }]]), id: 555 },
+      '4321 for 555',
+      'another value for 555',
+      ['card'],
+    ],
+    [
+      { password: 'hunter2', again: 1 },
+      'is not hunter2',
+      'is not another value',
+      [{ key: 'again' }],
+    ],
+    ['{"a":1}', 'in {"a":1}', 'in another value', ['a']],
+  ]) {
+    t.is(unquoted(value, message, path), left);
+  }
+});
+
+test('a value that a known library has changed is taken out by its place in the words', (t) => {
+  for (const [message, left] of [
+    [
+      '"pin" with value "a" fails "b" fails to match the pattern',
+      '"pin" with value another value fails to match the pattern',
+    ],
+    [
+      'but the final value was: `NaN` (cast from the value `"a"`).',
+      'but the final value was: another value.',
+    ],
+    ['must be 1 (was {"a":{}})', 'must be 1 (was another value)'],
+    ['must be 1 (was ["a"])', 'must be 1 (was another value)'],
+    ['Received "cut off', 'Received another value'],
+    ['must be JSON (SyntaxError: near (a))', 'must be JSON (SyntaxError: another value)'],
+    ['must be later (was May 1, 1990)', 'must be later (was another value)'],
+    ['Expected <=5 but received 7', 'Expected <=5 but received another value'],
+    ['Invalid length: Expected >=8 but received 7'],
+    ['expected string, received number'],
+    ['must be a string (was missing)'],
+  ]) {
+    t.is(unquoted(undefined, message), left ?? message);
+  }
+});
+
+test('a refused result is not quoted either', async (t) => {
+  const returns = z.string().refine(() => false, { error: ({ input }) => `${input} leaked` });
+  for (const method of [() => 'hunter2', async () => 'hunter2']) {
+    await t.throwsAsync(async () => guard(method, { returns })(), {
+      message: /: another value leaked$/,
+    });
+  }
+});
+
+test('an error names every refused argument, and an async schema keeps what the others parsed', async (t) => {
+  const text = z.string().trim();
+  const { issues } = t.throws(() =>
+    guard(() => {}, { args: [text, text, undefined, text] })('a', 1, 2, 3),
+  );
+  t.deepEqual(
+    issues.map(({ argument }) => argument),
+    [1, 3],
+  );
+  const run = guard(async (...args) => args, {
+    args: [text, text.refine(async () => true), text, text.optional()],
+  });
+  t.deepEqual(await run(' a', ' b', ' c'), ['a', 'b', 'c']);
+});
+
+test("returns checks a Subject's items, and the caller keeps all its members", async (t) => {
+  for (const returns of [z.object({ id: z.number() }), z.object({ id: z.number().optional() })]) {
+    const given = guard(() => new BehaviorSubject({ id: 1 }), { returns })();
+    const ways = [given, given.pipe(map((item) => item)), given.asObservable(), from(given)];
+    const seen = ways.map((source) => {
+      const items = [];
+      source.subscribe({ next: ({ id }) => items.push(id), error: ({ code }) => items.push(code) });
+      return items;
+    });
+    for (const id of [2, 'three', 4]) given.next({ id });
+    t.deepEqual(
+      seen,
+      ways.map(() => [1, 2, 'VALIDATION']),
+    );
+    t.deepEqual([given.value, given instanceof BehaviorSubject], [{ id: 4 }, true]);
+  }
+});
+
+test('a schema for a Subject or a stream itself checks that', (t) => {
+  for (const result of [new Subject(), Readable.from([])]) {
+    t.is(guard(() => result, { returns: z.instanceof(result.constructor) })(), result);
+  }
+  t.throws(
+    guard(() => Readable.from([]), { returns: z.number() }),
+    { code: 'VALIDATION' },
+  );
 });

@@ -1,22 +1,14 @@
-import { aspectFactory, unwrap, type Aspect, type Call, type JoinPoint } from '../../core/index.js';
+import { aspectFactory, type Aspect, type Call } from '../../core/index.js';
 import type { ThenableOptions } from '../outcome/follow.js';
-import { reporter, type FaultOptions } from '../reporting/faults.js';
-import {
-  BOOLEAN,
-  checkOptions,
-  COUNT,
-  DEADLINE,
-  FUNCTION,
-  invalid,
-  rule,
-} from '../options/rules.js';
-import { hasMethods, isObject } from '../values/kinds.js';
-import { fullName } from '../reporting/text.js';
-import { encode } from './codec.js';
-import { caching, type Address } from './interceptor.js';
-import { Memory } from './memory.js';
-import { Namespaces } from './namespaces.js';
-import { SharedEntries, type CacheStore } from './shared.js';
+import type { FaultOptions } from '../reporting/faults.js';
+import { BOOLEAN, checkOptions, COUNT, DEADLINE, FUNCTION, rule } from '../options/rules.js';
+import { hasMethods } from '../values/kinds.js';
+import { evicting, type StaleArgs } from './evicts.js';
+import { caching } from './interceptor.js';
+import { invalidate } from './invalidate.js';
+import { select } from './selection.js';
+import { stateFor } from './state.js';
+import type { CacheStore } from './store/connection.js';
 
 export type { CacheStore };
 
@@ -28,6 +20,10 @@ export interface CacheOptions extends ThenableOptions, FaultOptions {
   readonly max?: number | undefined;
   /** What tells one call from another, by value and type. By default, all the arguments. */
   readonly key?: ((call: Call) => unknown) | undefined;
+  /** Whether a result is not to be kept. For an Observable, it is asked about each value. */
+  readonly unless?: ((result: unknown, call: Call) => boolean) | undefined;
+  /** Whether the instances of one class share their entries. By default each has its own. */
+  readonly shared?: boolean | undefined;
   /** A Keyv store, through which processes share the results of methods that return promises. */
   readonly store?: CacheStore | undefined;
   /** Names a service in the store. Without it, only the first instance of a class uses the store. */
@@ -39,17 +35,41 @@ export interface CacheOptions extends ThenableOptions, FaultOptions {
 /** The aspect that `cache` makes. */
 export interface CacheAspect extends Aspect {
   /**
-   * Drops every entry, or those of one service, one method or one call. This process forgets at
-   * once. The promise is for the store, and rejects if that fails.
+   * Drops every entry, or those of one service or class, one method or one call. This process
+   * forgets at once. The promise is for the store, and rejects if that fails.
+   *
+   * @example
+   * await entries.invalidate(users, 'find', [7]);
    */
   readonly invalidate: (
     service?: object,
     method?: string,
     args?: readonly unknown[],
   ) => Promise<void>;
+  /**
+   * An aspect for a method that writes. After each success it drops the entries of `method` on the
+   * same service: the one for the arguments that `staleArgs` gives, or else all of them.
+   *
+   * @example
+   * where('save', entries.evicts<[User]>('find', (call) => [call.args[0].id]));
+   */
+  readonly evicts: <Args extends readonly unknown[] = readonly unknown[], Result = unknown>(
+    method: string,
+    staleArgs?: (
+      call: Omit<Call, 'args'> & { readonly args: Args },
+      result: Result,
+    ) => readonly unknown[],
+  ) => Aspect;
 }
 
-/** Keeps results per instance and arguments. Concurrent misses share one call; errors are not kept. */
+/**
+ * Keeps results per instance and arguments. Concurrent misses share one call; errors are not kept.
+ * Where sharing a result could be wrong, the method runs, and that is reported.
+ *
+ * @example
+ * const entries = cache({ ttlMs: 60_000 });
+ * const users = intercept(new Users(), [where('find', entries)]);
+ */
 export const cache = /* @__PURE__ */ aspectFactory(function cache(
   options: CacheOptions = {},
 ): CacheAspect {
@@ -57,94 +77,25 @@ export const cache = /* @__PURE__ */ aspectFactory(function cache(
     ttlMs: rule('a number of milliseconds above 0', (ms) => Number.isFinite(ms) && Number(ms) > 0),
     max: COUNT,
     key: FUNCTION,
+    unless: FUNCTION,
+    shared: BOOLEAN,
     store: rule('a Keyv store', (store) => hasMethods(store, 'get', 'set', 'delete')),
     namespace: FUNCTION,
     storeTimeoutMs: DEADLINE,
     awaitThenables: BOOLEAN,
     onError: FUNCTION,
   });
-  const { max = 1000, key: identify = (call) => call.args, store, storeTimeoutMs = 250 } = options;
-  const ttlMs = options.ttlMs && Math.ceil(options.ttlMs);
-  const report = reporter('cache', options);
-  const memory = new Memory(max, ttlMs);
-  const shared = store && new SharedEntries(store, ttlMs, storeTimeoutMs, report);
-  const namespaces = new Namespaces(options.namespace);
-
-  const addressOf = ({ joinPoint, target }: Call, identity: unknown): Address | undefined => {
-    if (!shared) return undefined;
-    try {
-      const names = [...namespaces.claim(joinPoint.service, target), String(joinPoint.name)];
-      return { entries: shared, key: shared.keyOf(names, encode(identity, { isKey: true })) };
-    } catch (error) {
-      report(
-        `A call of ${fullName(joinPoint)} has no key in the store, so it is cached in this process.`,
-        error,
-      );
-      return undefined;
-    }
-  };
-
-  const invalidate: CacheAspect['invalidate'] = async (service, method, args) => {
-    if (service === undefined) {
-      memory.forget('');
-      return shared?.forget(await shared.keyOf([]), true);
-    }
-    if (!isObject(service) || (args !== undefined && !Array.isArray(args))) {
-      throw invalid(
-        "invalidate() takes a service, and may take a method and an array: (users, 'find', [1]).",
-      );
-    }
-    // Reading the method also has it woven, which tells the service's label.
-    if (method !== undefined && !hasMethods(service, method)) {
-      throw invalid(
-        `invalidate(): the service has no method ${JSON.stringify(method)}. Correct the name.`,
-      );
-    }
-    const target = unwrap(service);
-    const labels = namespaces.labelsOf(target);
-    const identity: [unknown] | undefined =
-      method !== undefined && args
-        ? [identify(imagine(labels[0] ?? '', target, method, args))]
-        : undefined;
-    memory.forget(memory.keyOf(target, method, identity));
-    if (!shared) return;
-
-    if (method === undefined && !namespaces.hasCalled(target)) {
-      return shared.forget(await shared.keyOf([]), true);
-    }
-    const encoded = identity && encode(identity[0], { isKey: true, identify: () => null });
-    for (const label of labels) {
-      const names = [...namespaces.of(label, target), ...(method === undefined ? [] : [method])];
-      await shared.forget(await shared.keyOf(names, encoded), !identity);
-    }
-  };
-
-  const parts = {
-    memory,
-    report,
-    identify,
-    addressOf,
-    hasStore: !!store,
-    awaitThenables: options.awaitThenables,
-  };
+  const state = stateFor(options);
   return {
     name: 'cache',
-    invalidate,
+    async invalidate(service, method, args) {
+      return invalidate(state, service === undefined ? undefined : select(service, method, args));
+    },
+    evicts: (method, staleArgs) => evicting(state, method, staleArgs as StaleArgs | undefined),
     weave(joinPoint) {
-      if (shared) namespaces.noteLabel(joinPoint.service);
-      return joinPoint.kind === 'method' ? caching(joinPoint, parts) : undefined;
+      if (joinPoint.kind !== 'method') return undefined;
+      state.services.noteWoven(joinPoint);
+      return caching(joinPoint, state);
     },
   };
 });
-
-/** A call that is never run, for the `key` option to look at. */
-function imagine(service: string, target: object, name: string, args: readonly unknown[]): Call {
-  const joinPoint: JoinPoint = { service, name, kind: 'method', isAsync: false };
-  return {
-    joinPoint,
-    target,
-    receiver: target,
-    args,
-    withArgs: (...others) => imagine(service, target, name, others),
-  };
-}

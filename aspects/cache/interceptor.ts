@@ -1,114 +1,97 @@
-import { defer, from, tap, type Observable } from 'rxjs';
-import { unwrap, type Call, type Interceptor, type JoinPoint } from '../../core/index.js';
-import { shapeOf } from '../outcome/shape.js';
-import { isOneShot } from '../resilience/arguments.js';
-import type { Report } from '../reporting/faults.js';
-import { isObject } from '../values/kinds.js';
-import { fullName } from '../reporting/text.js';
-import { uncovered } from '../reporting/uncovered.js';
-import type { Memory } from './memory.js';
-import type { SharedEntries } from './shared.js';
+import {
+  watchRequestReads,
+  type Call,
+  type Interceptor,
+  type JoinPoint,
+} from '../../core/index.js';
+import { isAborted } from '../resilience/abort.js';
+import { signalsWithin } from '../resilience/arguments.js';
+import { Attempt } from '../resilience/attempt.js';
+import { isAwaitable } from '../outcome/shape.js';
+import type { Key } from './key.js';
+import { Layer } from './layer.js';
+import { Miss, type KeyedCall, type Save } from './miss.js';
+import type { CacheState } from './state.js';
+import { askStore, join, saveAfterStart } from './waiting.js';
 
-/** Where a call's entry is in the store. */
-export interface Address {
-  readonly entries: SharedEntries;
-  readonly key: Promise<string>;
-}
+/** Answers a call from memory, from the store, from a load under way, or by running the method. */
+export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {
+  const { memory, stored, services, options } = cache;
+  const layer = new Layer(joinPoint, cache);
 
-export interface CacheParts {
-  readonly memory: Memory;
-  readonly report: Report;
-  readonly awaitThenables: boolean | undefined;
-  readonly hasStore: boolean;
-  /** What tells this call from the method's others. */
-  identify(call: Call): unknown;
-  /** `undefined` when the entry belongs in memory. */
-  addressOf(call: Call, identity: unknown): Address | undefined;
-}
-
-const MOST_EMISSIONS = 1000;
-
-/** Looks a call up, and on a miss keeps its result in the way that suits its shape. */
-export function caching(joinPoint: JoinPoint, parts: CacheParts): Interceptor {
-  const { memory, report } = parts;
-  const name = fullName(joinPoint);
-  // The store can be asked first only when the caller is known to expect a promise.
-  let returnsPromise = joinPoint.isAsync;
-
-  const keepWhenSettled = async (
-    result: unknown,
-    key: string,
-    address: Address | undefined,
-    isCurrent: () => boolean,
-  ) => {
-    const value: unknown = await result;
-    const storeKey = await address?.key;
-    if (!isCurrent()) return value;
-    if (isOneShot(value)) report(uncovered(joinPoint, 'live'));
-    else if (address && storeKey) await address.entries.write(storeKey, value, name);
-    else memory.keep(key, () => Promise.resolve(value));
-    return value;
-  };
-
-  const keepOnCompletion = (source: Observable<unknown>, key: string): Observable<unknown> => {
-    const { epoch } = memory;
-    return defer(() => {
-      const values: unknown[] = [];
-      const next = (value: unknown): unknown =>
-        values.length <= MOST_EMISSIONS && values.push(value);
-      const complete = (): void => {
-        if (values.length > MOST_EMISSIONS) {
-          report(`${name} emits over ${MOST_EMISSIONS} values, so it is not cached.`);
-        } else if (memory.epoch === epoch) memory.keep(key, () => from(values));
-      };
-      return source.pipe(tap({ next, complete }));
-    });
-  };
-
-  const keep = (result: unknown, key: string, locate: () => Address | undefined): unknown => {
-    const shape = shapeOf(result, parts.awaitThenables);
-    if (shape === 'promise') {
-      const address = returnsPromise ? undefined : locate();
-      returnsPromise = true;
-      return memory.share(key, (isCurrent) => keepWhenSettled(result, key, address, isCurrent));
-    }
-    if (shape !== 'observable' && (shape !== 'value' || isOneShot(result))) {
-      report(uncovered(joinPoint, shape));
-      return result;
-    }
-    if (parts.hasStore) {
-      report(`${name} returns no promise, so it is cached in this process, not in the store.`);
-    }
-    if (shape === 'observable') return keepOnCompletion(result as Observable<unknown>, key);
-    memory.keep(key, () => result);
-    return result;
-  };
-
-  return function layer(call, next) {
-    const receiver = unwrap(call.receiver);
-    const borrower = isObject(receiver) && receiver !== call.target ? receiver : undefined;
+  const intercept: Interceptor = (call, next) => {
+    if (services.loading !== undefined) services.noteInnerCall(services.loading, call);
+    const site = layer.siteOf(call.target);
     let identity: unknown;
-    let key: string;
+    let key: Key | undefined;
     try {
-      identity = parts.identify(call);
-      key = memory.keyOfCall(call, identity, [layer, borrower ?? call.target]);
+      identity = layer.identityOf(call);
+      if (!options.key || isUsable(identity, call)) key = layer.keyOf(call, site, identity);
     } catch (error) {
-      report(
-        `A call of ${name} has no usable key, so it is not cached. Check the key option.`,
+      cache.report(
+        `A call of ${layer.name} has no usable key, so it is not cached. Check the key option.`,
         error,
       );
-      return next(call);
     }
-    const replay = memory.find(key);
-    if (replay) return replay();
+    // What an aborted call comes to is for the method to say.
+    if (key === undefined || key.signals?.some(isAborted)) return next(call);
 
-    const locate = (): Address | undefined =>
-      borrower ? undefined : parts.addressOf(call, identity);
-    const address = returnsPromise ? locate() : undefined;
-    if (!address) return keep(next(call), key, locate);
-    return memory.share(key, async (isCurrent) => {
-      const hit = await address.entries.read(await address.key);
-      return hit ? hit[0] : keepWhenSettled(next(call), key, address, isCurrent);
-    });
+    const replay = memory.find(site.owner, site.table, key);
+    if (replay !== undefined) {
+      layer.hasServed = true;
+      return replay();
+    }
+
+    const signals = signalsOf(call, key);
+    const attempt = Attempt.running();
+    const keyed: KeyedCall = { call, next, attempt, signals, identity, key, layer, cache, ...site };
+    const waiting = waitForOthers(keyed);
+    if (waiting) return waiting;
+
+    const miss = new Miss(keyed);
+    const leave = miss.enter();
+    let result: unknown;
+    try {
+      result = watchRequestReads(miss.onRead, next.bind(undefined, call));
+    } catch (error) {
+      return miss.fail(error);
+    } finally {
+      leave();
+    }
+    return miss.finish(result, call, () => saveFirstResult(keyed, miss));
   };
+
+  const isUsable = (identity: unknown, { args }: Call): boolean => {
+    // `(call) => call.args[0]` gives undefined for a call without arguments, and is right to.
+    if (identity === undefined ? args.length === 0 : !isAwaitable(identity)) return true;
+    cache.reportOnce(
+      `The key option gave ${identity ? 'a promise' : 'undefined'} for ${layer.name}, so the call ` +
+        'is not cached. Return a value that tells its calls apart.',
+    );
+    return false;
+  };
+
+  const signalsOf = ({ args }: Call, key: Key): readonly AbortSignal[] =>
+    options.key ? signalsWithin(args) : (key.signals ?? []);
+
+  const waitForOthers = (keyed: KeyedCall): Promise<unknown> | undefined => {
+    if (!layer.returnsPromise) return undefined;
+    const restart = (call: Call): unknown => intercept(call, keyed.next);
+    const address = layer.addressOf(keyed.call, keyed, keyed.identity);
+    if (stored && address) return askStore(keyed, stored, address, restart);
+
+    const load = memory.claimOn(keyed)?.latest;
+    if (!load?.admits(keyed) || keyed.signals.some(isAborted)) return undefined;
+    layer.hasServed = true;
+    return join(keyed, load, restart);
+  };
+
+  const saveFirstResult = (keyed: KeyedCall, miss: Miss): Save | undefined => {
+    const address = layer.returnsPromise
+      ? undefined
+      : layer.addressOf(keyed.call, keyed, keyed.identity);
+    return stored && address && saveAfterStart(keyed, stored, address, miss.load);
+  };
+
+  return intercept;
 }

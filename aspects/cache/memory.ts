@@ -1,88 +1,136 @@
-import { LRUCache } from 'lru-cache';
-import type { Call } from '../../core/index.js';
-import { invalid } from '../options/rules.js';
-import { encode, type Encoded } from './codec.js';
+import type { Key } from './key.js';
+import type { Load } from './load.js';
+import { Lru, type Index } from './lru.js';
+import { Period } from './period.js';
 
 /** Gives a cached result in the form that the method gave it. */
 export type Replay = () => unknown;
 
-/** Work under way for a key. An invalidation ends the claim, and its result is then not kept. */
-interface Claim {
-  promise?: Promise<unknown>;
-  startedAt: number;
+export type MethodName = string | symbol;
+
+/** The entries of one method of one owner: an instance or, with `shared`, a class's prototype. */
+export class Table {
+  readonly entries: Index<Entry> = new Map();
+  readonly claims: Index<Claim> = new Map();
+  /** The latest invalidation that concerns this table, as it was when the clock read `checkedAt`. */
+  stamp = 0;
+  checkedAt = 0;
+
+  constructor(readonly name: MethodName) {}
 }
 
-const LONGEST_KEY = 100_000;
-const LONGEST_SHARING_MS = 60_000;
+/** Where one call's entry belongs. */
+export interface Place {
+  readonly owner: object;
+  readonly table: Table;
+  readonly key: Key;
+}
 
-/** This process's entries, and the misses that are being filled. */
+/** The right to fill a key. An invalidation ends it, and the results under way are then not kept. */
+export interface Claim {
+  readonly stamp: number;
+  latest: Load;
+}
+
+interface Entry {
+  readonly stamp: number;
+  readonly replay: Replay;
+  readonly life: Period | undefined;
+}
+
+/** Loads that never end must not fill the memory. */
+const MOST_CLAIMS = 10_000;
+
+/** This process's entries, and the loads that are filling them. */
 export class Memory {
-  readonly #entries: LRUCache<string, Replay>;
-  readonly #claims = new Map<string, Claim>();
-  readonly #identities = new WeakMap<WeakKey, number>();
-  /** After this long a miss tries again, so that one call that hangs does not block its key. */
-  readonly #sharingMs: number;
-  #identityCount = 0;
-  /** Rises with each invalidation. A result that was started under an older one may be stale. */
-  epoch = 0;
+  readonly #entries: Lru<Entry>;
+  readonly #claims = new Lru<Claim>(MOST_CLAIMS);
+  readonly #ttlMs: number | undefined;
+  readonly #tables = new WeakMap<object, Map<MethodName, Table>>();
+  /** When an owner, a prototype or this whole memory was last invalidated, by method. */
+  readonly #stamps = new WeakMap<object, Map<MethodName | undefined, number>>();
+  #clock = 0;
 
   constructor(max: number, ttlMs: number | undefined) {
-    this.#entries = new LRUCache({ max, ttl: ttlMs ?? 0 });
-    this.#sharingMs = Math.min(ttlMs ?? Infinity, LONGEST_SHARING_MS);
+    this.#entries = new Lru(max);
+    this.#ttlMs = ttlMs;
   }
 
-  /** Each part is JSON, so the key of a service or method is a prefix of its calls' and no other's. */
-  keyOf(service: object, method?: string, identity?: [unknown]): string {
-    const parts: Encoded[] = [this.#identify(service)];
-    if (method !== undefined) parts.push(method);
-    if (identity) {
-      parts.push(encode(identity[0], { isKey: true, identify: (thing) => this.#identify(thing) }));
+  tableOf(owner: object, name: MethodName): Table {
+    const tables = this.#tables.get(owner) ?? new Map<MethodName, Table>();
+    const table = tables.get(name) ?? new Table(name);
+    this.#tables.set(owner, tables.set(name, table));
+    return table;
+  }
+
+  /** Whether the method, or without a name any method, was ever called on the owner. */
+  hasTable(owner: object, name: MethodName | undefined): boolean {
+    const tables = this.#tables.get(owner);
+    return tables !== undefined && (name === undefined || tables.has(name));
+  }
+
+  find(owner: object, table: Table, key: Key): Replay | undefined {
+    const entry = this.#entries.get(table.entries, key);
+    if (entry === undefined) return undefined;
+    if (entry.stamp === this.#stampOf(owner, table) && !entry.life?.isOver()) return entry.replay;
+    this.#entries.delete(table.entries, key, entry);
+    return undefined;
+  }
+
+  /** It gives the function that drops this entry again. */
+  keep({ owner, table, key }: Place, replay: Replay): () => void {
+    const life = this.#ttlMs === undefined ? undefined : new Period(this.#ttlMs);
+    const entry = { stamp: this.#stampOf(owner, table), replay, life };
+    this.#entries.set(table.entries, key, entry);
+    return () => this.#entries.delete(table.entries, key, entry);
+  }
+
+  claimOn({ owner, table, key }: Place): Claim | undefined {
+    const claim = this.#claims.get(table.claims, key);
+    return claim?.stamp === this.#stampOf(owner, table) ? claim : undefined;
+  }
+
+  /** Loads of one key share a claim, or none of them would be kept while new ones keep starting. */
+  claim(place: Place, load: Load): Claim {
+    const { owner, table, key } = place;
+    const claim = this.claimOn(place) ?? { stamp: this.#stampOf(owner, table), latest: load };
+    claim.latest = load;
+    this.#claims.set(table.claims, key, claim);
+    return claim;
+  }
+
+  /** The latest load ends the claim, so an earlier one that ends after it cannot overwrite it. */
+  release({ table, key }: Place, claim: Claim, load: Load): void {
+    if (claim.latest === load) this.#claims.delete(table.claims, key, claim);
+  }
+
+  /** Invalidates a method, or all, of an owner, of all that inherit from it, or of everything. */
+  forget(owner: object | undefined, name: MethodName | undefined): void {
+    const stamps = this.#stamps.get(owner ?? this) ?? new Map<MethodName | undefined, number>();
+    this.#stamps.set(owner ?? this, stamps.set(name, ++this.#clock));
+  }
+
+  forgetKey(owner: object, name: MethodName, key: Key): void {
+    const table = this.#tables.get(owner)?.get(name);
+    if (!table) return;
+    this.#entries.deleteAll(table.entries, key);
+    this.#claims.deleteAll(table.claims, key);
+  }
+
+  #stampOf(owner: object, table: Table): number {
+    if (table.checkedAt === this.#clock) return table.stamp;
+    const holders: object[] = [this];
+    for (let link: object | null = owner; link; link = Reflect.getPrototypeOf(link)) {
+      holders.push(link);
     }
-    const key = parts.map((part) => `${JSON.stringify(part)}:`).join('');
-    if (key.length > LONGEST_KEY) throw invalid(`It is longer than ${LONGEST_KEY} characters.`);
-    return key;
-  }
-
-  /** `setting` tells apart the layers that cache one method, and the `this` that it runs on. */
-  keyOfCall({ joinPoint, target }: Call, identity: unknown, setting: readonly object[]): string {
-    const suffix = JSON.stringify(setting.map((part) => this.#identify(part)));
-    return this.keyOf(target, String(joinPoint.name), [identity]) + suffix;
-  }
-
-  find(key: string): Replay | undefined {
-    const claim = this.#claims.get(key);
-    const isShared = claim?.promise && performance.now() - claim.startedAt < this.#sharingMs;
-    return isShared ? () => claim.promise : this.#entries.get(key);
-  }
-
-  keep(key: string, replay: Replay): void {
-    this.#entries.set(key, replay);
-  }
-
-  /** Lets concurrent misses share the work until it settles. */
-  share(key: string, work: (isCurrent: () => boolean) => Promise<unknown>): Promise<unknown> {
-    const claim = this.#claims.get(key) ?? { startedAt: 0 };
-    claim.startedAt = performance.now();
-    const isCurrent = (): boolean => this.#claims.get(key) === claim;
-    this.#claims.set(key, claim);
-    claim.promise = work(isCurrent).finally(() => isCurrent() && this.#claims.delete(key));
-    return claim.promise;
-  }
-
-  forget(prefix: string): void {
-    this.epoch++;
-    const keys = [...this.#entries.keys(), ...this.#claims.keys()];
-    for (const key of keys.filter((each) => each.startsWith(prefix))) {
-      this.#entries.delete(key);
-      this.#claims.delete(key);
+    for (const stamps of holders.map((holder) => this.#stamps.get(holder))) {
+      table.stamp = Math.max(
+        table.stamp,
+        stamps?.get(undefined) ?? 0,
+        stamps?.get(table.name) ?? 0,
+      );
     }
-  }
-
-  #identify(thing: object | symbol): Encoded {
-    const registered = typeof thing === 'symbol' ? Symbol.keyFor(thing) : undefined;
-    if (registered !== undefined) return registered;
-    const identity = this.#identities.get(thing) ?? ++this.#identityCount;
-    this.#identities.set(thing, identity);
-    return identity;
+    table.checkedAt = this.#clock;
+    return table.stamp;
   }
 }

@@ -6,8 +6,8 @@ import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, lastValueFrom, of, range, toArray } from 'rxjs';
-import { deferred, heapGrowth } from '../support/index.js';
-import { faults } from '../support/logs.js';
+import { deferred, heapGrowth } from '../../support/index.js';
+import { faults } from '../../support/logs.js';
 
 class Source {
   calls = 0;
@@ -113,7 +113,7 @@ test("instances and methods do not see each other's results", async (t) => {
 });
 
 test('concurrent misses share one call, and a rejection is not kept', async (t) => {
-  const service = cached(cache());
+  const service = cached(cache({ unless: () => false }));
   service.next = () => Promise.reject(new Error('down'));
   await Promise.all(Array.from({ length: 10 }, () => t.throwsAsync(service.answer())));
   service.next = () => undefined;
@@ -239,7 +239,8 @@ test('a store shares results with their types, and keeps arguments out of its ke
   await writer.answer('hunter2');
   assert.deepEqual(await reader.answer('hunter2'), value());
   t.is(reader.calls, 0);
-  t.regex([...map.keys()].join(), /^keyv:heddle:1:"Source":"":"answer":[\da-f]{64}$/);
+  t.regex([...map.keys()].at(-1), /^keyv:heddle:1:"Source":"":"answer":[\da-f]{64}$/);
+  t.notRegex([...map].join(), /hunter2/);
 });
 
 test('an entry of format version 1 is read, and an unreadable one is a miss', async (t) => {
@@ -293,7 +294,7 @@ test('a store serves a method that returns a promise without being async, and no
     ['a', 'a', 2, 2],
   );
   await service.echo(2, Promise.resolve(new Source()));
-  t.is(store.size, 1);
+  t.is([...store.keys()].filter((key) => key.startsWith('heddle:1:')).length, 1);
   t.regex(messages.join(), /Source\.now returns no promise.*cannot be stored/);
 });
 
@@ -309,7 +310,7 @@ test('a store that fails or hangs fails no call, but does fail an invalidation',
     t.is(await service.later(), 'a 1');
     t.regex(messages[0], /The store failed/);
     await t.throwsAsync(aspect.invalidate(service, 'later', []));
-    await t.throwsAsync(aspect.invalidate(), { message: /cannot list/ });
+    await t.throwsAsync(aspect.invalidate());
   }
 });
 

@@ -1,0 +1,165 @@
+import { invalid } from '../options/rules.js';
+import { isSignal } from '../resilience/arguments.js';
+import { binaryText, bytesOf, dataKindOf, isDense } from './data-kind.js';
+
+const LONGEST_KEY = 100_000;
+
+const identities = /* @__PURE__ */ new WeakMap<WeakKey, number>();
+let identityCount = 0;
+
+/** A number that stands for this very object. */
+export function identityOf(thing: WeakKey): number {
+  if (!identities.has(thing)) identities.set(thing, ++identityCount);
+  return identities.get(thing) as number;
+}
+
+/**
+ * Writes values as a text that no other values give: each string is preceded by its length, and
+ * each other value by a mark of its type. It throws before it reads a value that is too large.
+ */
+export class KeyWriter {
+  text = '';
+  /** They tell when a caller stops waiting, not what it asks for, so they are left out. */
+  signals: AbortSignal[] | undefined = undefined;
+  /** Whether it met an instance or function that no key has held before. */
+  hasStranger = false;
+  private readonly path: object[] = [];
+  private isInsideInstance = false;
+
+  write(value: unknown): void {
+    if (typeof value === 'string') this.text += `${value.length}"${value}`;
+    else if (typeof value === 'number') this.text += Object.is(value, -0) ? '-0,' : `${value},`;
+    else if (typeof value === 'object' && value !== null) this.writeObject(value);
+    else this.writeRare(value);
+    this.reserve(0);
+  }
+
+  private writeRare(value: unknown): void {
+    if (typeof value === 'bigint') {
+      // Each character holds four bits.
+      if (BigInt.asIntN(4 * LONGEST_KEY, value) !== value) this.reserve(Infinity);
+      this.text += `${value.toString(16)}n,`;
+    } else if (typeof value === 'symbol' && Symbol.keyFor(value) !== undefined) {
+      this.text += '@';
+      this.write(value.description);
+    } else if (typeof value === 'symbol' || typeof value === 'function') {
+      this.writeIdentity(value);
+    } else {
+      this.text += `${String(value)},`;
+    }
+  }
+
+  private writeObject(object: object): void {
+    const { path } = this;
+    if (path.includes(object)) {
+      this.text += `^${path.indexOf(object)},`;
+      return;
+    }
+    path.push(object);
+    const prototype: unknown = Object.getPrototypeOf(object);
+    if (prototype === Object.prototype) this.writeFields(object, false);
+    else if (prototype === Array.prototype) this.writeArray(object as unknown[]);
+    else if (this.takeSignal(object)) this.write(undefined);
+    else this.writeByKind(object, prototype);
+    path.pop();
+  }
+
+  private writeByKind(object: object, prototype: unknown): void {
+    const kind = dataKindOf(object);
+    switch (kind) {
+      case undefined:
+        return this.writeInstance(object);
+      case 'Object':
+        if (prototype === null) this.text += '_';
+        return this.writeFields(object, false);
+      case 'Array':
+        return this.writeArray(object as unknown[]);
+      case 'Map':
+      case 'Set':
+      case 'Headers':
+        this.reserve((object as Partial<Set<unknown>>).size ?? 0);
+        return this.writeItems(`${kind}[`, [...(object as Iterable<unknown>)]);
+      case 'Date':
+        return this.writeItems('Date[', [(object as Date).getTime()]);
+      case 'bytes':
+        this.reserve((object as ArrayBuffer).byteLength);
+        return this.writeItems('bytes[', [object.constructor.name, binaryText(bytesOf(object))]);
+      default:
+        return this.writeItems(`${kind}[`, [(object as RegExp | URL).toString()]);
+    }
+  }
+
+  private writeArray(array: readonly unknown[]): void {
+    this.reserve(array.length);
+    if (isDense(array)) return this.writeItems('[', array);
+    this.text += 'sparse';
+    this.writeFields(array, false);
+  }
+
+  private writeItems(opening: string, items: readonly unknown[]): void {
+    this.text += opening;
+    for (let index = 0; index < items.length; index++) this.write(items[index]);
+    this.text += ']';
+  }
+
+  /** Private state rules out comparing by value, and visible fields tell when it has changed. */
+  private writeInstance(instance: object): void {
+    this.writeIdentity(instance);
+    if (this.isInsideInstance) return;
+    if (Array.isArray(instance)) this.reserve(instance.length);
+    if (ArrayBuffer.isView(instance)) this.reserve(instance.byteLength);
+    this.isInsideInstance = true;
+    this.writeFields(instance, true);
+    this.isInsideInstance = false;
+  }
+
+  private writeFields(object: object, skipsGetters: boolean): void {
+    const names = Object.getOwnPropertyNames(object);
+    this.reserve(names.length);
+    this.text += '{';
+    for (const name of sorted(names)) this.writeField(object, name, skipsGetters);
+    for (const name of Object.getOwnPropertySymbols(object)) {
+      this.writeField(object, name, skipsGetters);
+    }
+    this.text += '}';
+  }
+
+  private writeField(object: object, name: string | symbol, skipsGetters: boolean): void {
+    const value: unknown = skipsGetters
+      ? Object.getOwnPropertyDescriptor(object, name)?.value
+      : (object as Record<string | symbol, unknown>)[name];
+    if (this.takeSignal(value)) return;
+    this.write(name);
+    this.write(value);
+  }
+
+  private writeIdentity(thing: WeakKey): void {
+    this.hasStranger ||= !identities.has(thing);
+    this.text += `#${identityOf(thing)},`;
+  }
+
+  private takeSignal(value: unknown): boolean {
+    if (!isSignal(value)) return false;
+    (this.signals ??= []).push(value);
+    return true;
+  }
+
+  /** Throws unless there is room for this many more characters. */
+  reserve(length: number): void {
+    if (this.text.length + length > LONGEST_KEY) {
+      throw invalid(`It is longer than ${LONGEST_KEY} characters.`);
+    }
+  }
+}
+
+/** For the few names of most objects, inserting each is several times quicker than `sort`. */
+function sorted(names: string[]): string[] {
+  if (names.length > 16) return names.sort();
+  for (let end = 1; end < names.length; end++) {
+    const name = names[end] as string;
+    let at = end;
+    for (; at > 0 && (names[at - 1] as string) > name; at--) names[at] = names[at - 1] as string;
+    names[at] = name;
+  }
+  return names;
+}

@@ -1,0 +1,94 @@
+import type { Call } from '../../core/index.js';
+import { isAborted, onAbort } from '../resilience/abort.js';
+import type { Attempt } from '../resilience/attempt.js';
+import { Period } from './period.js';
+
+/** What a load comes to, for the callers that have joined it. */
+export type Verdict =
+  | { readonly kind: 'value'; readonly value: unknown }
+  | { readonly kind: 'error'; readonly error: unknown }
+  /** This load is spoilt, but they may share another. */
+  | { readonly kind: 'again' }
+  /** Each needs a result of its own. */
+  | { readonly kind: 'alone' };
+
+/** One who waits for a result. */
+export interface Caller {
+  readonly call: Call;
+  readonly attempt: Attempt | undefined;
+  readonly signals: readonly AbortSignal[];
+}
+
+/** One run of the method, as the callers who may join it see it. */
+export class Load {
+  /** With a store: the stamps that held when the method began, and the tick at which it did. */
+  stamps: string | undefined;
+  beganAt = Infinity;
+  readonly #leader: Caller;
+  readonly #calls = new Set<Call>();
+  readonly #attempts = new Set<Attempt>();
+  readonly #joiners = new Set<(verdict: Verdict) => void>();
+  #joining: Period | undefined;
+  #verdict: Verdict | undefined;
+  #stopWatchingLeader: (() => void) | undefined;
+
+  constructor(leader: Caller) {
+    this.#leader = leader;
+    this.#note(leader);
+  }
+
+  /** Whether its result may serve anyone but the caller who started it. */
+  get isShareable(): boolean {
+    const kind = this.#verdict?.kind ?? 'value';
+    return kind === 'value' && !this.#leader.signals.some(isAborted);
+  }
+
+  /** Lets others join, for a while only, so that a call that hangs does not block its key. */
+  open(ms: number): void {
+    this.#joining ??= new Period(ms);
+  }
+
+  /** A call that comes a second time is a retry, which has given up on this load. */
+  admits({ call }: Caller): boolean {
+    if (this.#joining?.isOver() !== false || !this.isShareable || this.#calls.has(call)) {
+      return false;
+    }
+    for (const attempt of this.#attempts) if (attempt.isGivenUp) return false;
+    return true;
+  }
+
+  /** It rejects only if the caller's own signal aborts. */
+  join(caller: Caller): Promise<Verdict> {
+    if (this.#verdict) return Promise.resolve(this.#verdict);
+    this.#note(caller);
+    this.#stopWatchingLeader ??= onAbort(this.#leader.signals, () =>
+      this.decide({ kind: 'again' }),
+    );
+    return new Promise((resolve, reject) => {
+      const stopWatching = onAbort(caller.signals, (reason) => {
+        this.#joiners.delete(answer);
+        stopWatching();
+        reject(reason);
+      });
+      const answer = (verdict: Verdict): void => {
+        stopWatching();
+        resolve(verdict);
+      };
+      this.#joiners.add(answer);
+    });
+  }
+
+  /** Answers those who have joined. The first verdict stands. */
+  decide(verdict: Verdict): void {
+    if (this.#verdict) return;
+    this.#verdict = verdict;
+    this.#stopWatchingLeader?.();
+    for (const answer of this.#joiners) answer(verdict);
+    this.#joiners.clear();
+  }
+
+  #note({ call, attempt }: Caller): void {
+    this.#calls.add(call);
+    if (attempt) this.#attempts.add(attempt);
+  }
+}

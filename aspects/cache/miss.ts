@@ -1,0 +1,250 @@
+import type { Observable } from 'rxjs';
+import { watchRequestReads, type Call, type Next } from '../../core/index.js';
+import { isService, shapeOfResult } from '../outcome/shape.js';
+import { contain } from '../reporting/faults.js';
+import { oneLine } from '../reporting/text.js';
+import { uncovered } from '../reporting/uncovered.js';
+import { isForOneReader } from '../resilience/arguments.js';
+import { Attempt } from '../resilience/attempt.js';
+import { isObject, isPromise } from '../values/kinds.js';
+import { isSameKey, type Key } from './key.js';
+import type { Layer, Site } from './layer.js';
+import { Load, type Caller } from './load.js';
+import type { Claim, Place, Replay } from './memory.js';
+import { MOST_EMISSIONS, record, replayOf } from './observable.js';
+import type { CacheState } from './state.js';
+
+/** A call that has a key, on its way through one layer. */
+export interface KeyedCall extends Caller, Place, Site {
+  readonly next: Next;
+  /** Its arguments, or what the `key` option made of them. */
+  readonly identity: unknown;
+  readonly layer: Layer;
+  readonly cache: CacheState;
+}
+
+/** Puts a promise's value in the store, in place of the memory. */
+export type Save = (value: unknown) => Promise<void>;
+
+const LONGEST_SHARING_MS = 60_000;
+
+/** A call that runs the method. It decides whether the result is shared and kept. */
+export class Miss {
+  readonly load: Load;
+  readonly #keyed: KeyedCall;
+  readonly #claim: Claim;
+  /** The key as it was when the method had returned. A method may fill in its own arguments. */
+  #keyAtReturn: Key | undefined;
+  /** While an Observable hands out a value, and once it has completed, a read is its subscriber's. */
+  #deliveries = 0;
+  #hasCompleted = false;
+  #dropEntry: (() => void) | undefined;
+
+  constructor(keyed: KeyedCall) {
+    this.#keyed = keyed;
+    this.load = new Load(keyed);
+    this.#claim = keyed.cache.memory.claim(keyed, this.load);
+  }
+
+  /** For `watchRequestReads`. With a `key`, it is the user who says what a result depends on. */
+  readonly onRead = (keyName: string): void => {
+    const { cache, layer, identity } = this.#keyed;
+    if (this.#deliveries > 0 || this.#hasCompleted) return;
+    if (cache.options.key && identity !== undefined) return;
+    this.load.decide({ kind: 'alone' });
+    // A part of the result that was still loading may read after the rest was kept.
+    this.#dropEntry?.();
+    cache.reportOnce(
+      `${layer.name} reads ${oneLine(keyName)} from its caller's request scope, so its result is not ` +
+        'cached. Give the cache a key that holds what the result depends on, or leave the method out with where().',
+    );
+  };
+
+  /** Stands around `next`, with the function that it gives. A callback would add stack frames. */
+  enter(): () => void {
+    const { call, attempt: outer, cache } = this.#keyed;
+    const { loading } = cache.services;
+    const attempt = new Attempt(outer).enter();
+    cache.services.loading = call;
+    return () => {
+      cache.services.loading = loading;
+      attempt.leave();
+    };
+  }
+
+  /** Lets other callers join. */
+  open(): void {
+    this.load.open(Math.min(this.#keyed.cache.options.ttlMs ?? Infinity, LONGEST_SHARING_MS));
+  }
+
+  /** Ends the load with an error, which those who joined get too, unless it was one caller's abort. */
+  fail(error: unknown): never {
+    this.load.decide(this.load.isShareable ? { kind: 'error', error } : { kind: 'again' });
+    this.end();
+    throw error;
+  }
+
+  end(): void {
+    this.load.decide({ kind: 'again' });
+    this.#keyed.cache.memory.release(this.#keyed, this.#claim, this.load);
+  }
+
+  /** Takes what the method returned, and gives what the caller gets. */
+  finish(result: unknown, call: Call, saveLater: () => Save | undefined): unknown {
+    const { cache, layer } = this.#keyed;
+    const shape = shapeOfResult(result, call, cache.options.awaitThenables);
+    if (shape === 'promise') {
+      const save = saveLater();
+      layer.returnsPromise = true;
+      this.#keyAtReturn = this.#keyNow(call);
+      this.open();
+      return Promise.resolve(result).then(
+        (value) => this.#resolved(value, call, save),
+        (error: unknown) => {
+          this.#checkArguments(call);
+          return this.fail(error);
+        },
+      );
+    }
+    if (shape !== 'value' && shape !== 'observable') {
+      cache.report(uncovered(call.joinPoint, shape));
+      this.load.decide({ kind: 'alone' });
+    } else if (cache.stored) {
+      cache.report(
+        `${layer.name} returns no promise, so it is cached in this process, not in the store.`,
+      );
+    }
+    if (shape === 'observable') return this.#record(result as Observable<unknown>, call);
+    if (this.#share(result, call) && this.#mayKeep([result], call)) {
+      this.#keep(replayOfValue(result));
+    }
+    this.end();
+    return result;
+  }
+
+  #resolved(value: unknown, call: Call, save: Save | undefined): unknown {
+    this.#checkArguments(call);
+    const isKept = this.#share(value, call) && this.#mayKeep([value], call);
+    if (isKept && save) {
+      return save(value).then(() => {
+        this.end();
+        return value;
+      });
+    }
+    if (isKept) this.#keep(replayOfPromise(value));
+    this.end();
+    return value;
+  }
+
+  #record(source: Observable<unknown>, call: Call): Observable<unknown> {
+    const { cache, layer } = this.#keyed;
+    this.#keyAtReturn = this.#keyNow(call);
+    return record(source, {
+      around: (subscribe) => watchRequestReads(this.onRead, subscribe),
+      aside: (deliver) => {
+        this.#deliveries++;
+        try {
+          deliver();
+        } finally {
+          this.#deliveries--;
+        }
+      },
+      completed: (values) => {
+        if (this.#hasCompleted) return;
+        this.#checkArguments(call);
+        const isKept = this.#share(values, call) && this.#mayKeep(values, call);
+        if (isKept) this.#keep(replayOf(source, values));
+        this.#hasCompleted = true;
+        this.end();
+      },
+      overflowed: () =>
+        cache.report(`${layer.name} emits over ${MOST_EMISSIONS} values, so it is not cached.`),
+      cutShort: () =>
+        cache.reportOnce(
+          `An Observable of ${layer.name} was left before it completed, so it is not cached. Read ` +
+            'it with lastValueFrom(), or end it with take() inside the method.',
+        ),
+    });
+  }
+
+  /** Hands the value to those who joined, if it is fit for them. */
+  #share(value: unknown, call: Call): boolean {
+    if (!this.load.isShareable) return false;
+    // A fluent method is called for what it does.
+    const isFluent = isService(value, call);
+    const isSpendable = !isFluent && holdsStream(value);
+    if (isSpendable) this.#keyed.cache.report(uncovered(call.joinPoint, 'live'));
+    this.load.decide(isFluent || isSpendable ? { kind: 'alone' } : { kind: 'value', value });
+    return this.load.isShareable;
+  }
+
+  #mayKeep(values: readonly unknown[], call: Call): boolean {
+    const { cache, layer } = this.#keyed;
+    const { unless } = cache.options;
+    if (!unless && values.length === 1 && values[0] === undefined) {
+      cache.reportOnce(
+        `${layer.name} gave undefined, which is cached, so the same call will not run again. If it ` +
+          'is a command, leave it out with where(). Else say with unless whether undefined is kept.',
+      );
+    }
+    const isVetoed = unless && values.some((value) => this.#isVetoed(() => unless(value, call)));
+    return !isVetoed && cache.memory.claimOn(this.#keyed) === this.#claim;
+  }
+
+  #isVetoed(ask: () => unknown): boolean {
+    const { reportOnce } = this.#keyed.cache;
+    const fault =
+      'unless() failed, so the result is not cached. It must give true or false at once.';
+    let answer: unknown = true;
+    contain(reportOnce, fault, () => (answer = ask()));
+    if (isPromise(answer)) reportOnce(fault);
+    return Boolean(answer);
+  }
+
+  #keep(replay: Replay): void {
+    this.#dropEntry = this.#keyed.cache.memory.keep(this.#keyed, replay);
+  }
+
+  /** A method that reads its arguments after an await may have answered another question. */
+  #checkArguments(call: Call): void {
+    const { cache, layer } = this.#keyed;
+    const [before, now] = [this.#keyAtReturn, this.#keyNow(call)];
+    if (before && now && isSameKey(before, now)) return;
+    this.load.decide({ kind: 'again' });
+    cache.reportOnce(
+      `The arguments of ${layer.name} changed while it ran, so its result is not cached. Pass each ` +
+        'call an object of its own, or give a key that leaves out what changes.',
+    );
+  }
+
+  #keyNow(call: Call): Key | undefined {
+    return call.args.some(isObject) ? currentKey(this.#keyed, call) : this.#keyed.key;
+  }
+}
+
+/** The key that the call's arguments have by now, if they have one. */
+export function currentKey(keyed: KeyedCall, call: Call): Key | undefined {
+  try {
+    return keyed.layer.keyOf(call, keyed, keyed.layer.identityOf(call));
+  } catch {
+    return undefined;
+  }
+}
+
+/** These stand apart from the class, so that an entry does not keep its call alive. */
+function replayOfValue(value: unknown): Replay {
+  return () => value;
+}
+
+function replayOfPromise(value: unknown): Replay {
+  return () => Promise.resolve(value);
+}
+
+function holdsStream(value: unknown): boolean {
+  try {
+    return isForOneReader(value);
+  } catch {
+    // A revoked Proxy or a throwing getter is the caller's to meet.
+    return false;
+  }
+}

@@ -1,0 +1,71 @@
+import type { JoinPoint } from '../../../core/index.js';
+import { invalid } from '../../options/rules.js';
+import type { Address } from './entries.js';
+import { hashOf } from './format.js';
+
+/** Minifiers give names such as `e`, `_t` and `Qe$1`. */
+const MINIFIED = /^_?[\w$]{1,3}(?:\$\d+)?$/;
+
+interface Author {
+  readonly type: WeakRef<object> | undefined;
+  readonly code: string;
+  readonly source: Promise<string>;
+}
+
+/** The code that goes by each label on a store, whichever cache it came through. */
+const authorsByStore = /* @__PURE__ */ new WeakMap<object, Map<string, Author[]>>();
+
+/** Tells services apart in the store, where an object's identity means nothing. */
+export class StoreNames {
+  readonly #authors: Map<string, Author[]>;
+  readonly #hasNamespaces: boolean;
+  readonly #firstOwners = new Map<string, WeakRef<object>>();
+
+  constructor(store: object, hasNamespaces: boolean) {
+    this.#authors = authorsByStore.get(store) ?? new Map<string, Author[]>();
+    this.#hasNamespaces = hasNamespaces;
+    authorsByStore.set(store, this.#authors);
+  }
+
+  /** Throws for a second instance that nothing tells from the first: it may be another tenant's. */
+  assertFirst({ service }: JoinPoint, path: string, owner: object): void {
+    if (this.#hasNamespaces) return;
+    const name = JSON.stringify([service, path]);
+    const first = this.#firstOwners.get(name) ?? new WeakRef(owner);
+    this.#firstOwners.set(name, first);
+    if (first.deref() === owner) return;
+    throw invalid(
+      `It is on a second instance of ${service}. Tell them apart with the namespace option, or ` +
+        'set shared: true if they give the same results.',
+    );
+  }
+
+  /**
+   * A label that nobody chose may be the name of two classes, above all after minifying. Their
+   * entries then carry a fingerprint of the code, and those of one process get keys of their own.
+   */
+  distinguish(joinPoint: JoinPoint, method: unknown): Pick<Address, 'suffix' | 'source'> {
+    const { service, name, type } = joinPoint;
+    if (service !== (type?.name ?? 'Object')) return { suffix: '', source: undefined };
+
+    const code = type ? codeOfClass(type) : String(method);
+    const group = JSON.stringify(type ? [service] : [service, String(name)]);
+    const authors = this.#authors.get(group) ?? [];
+    let author = authors.find((each) => each.code === code);
+    if (!author) {
+      const source = hashOf(code).then((hash) => hash.slice(0, 16));
+      author = { type: type && new WeakRef(type), code, source };
+      this.#authors.set(group, [...authors, author]);
+    }
+    if (author.type?.deref() !== type && MINIFIED.test(service) && !this.#hasNamespaces) {
+      throw invalid(`Two classes are called ${service}. Give each a label of its own.`);
+    }
+    const position = this.#authors.get(group)?.indexOf(author);
+    return { suffix: position ? `:class${position}` : '', source: author.source };
+  }
+}
+
+function codeOfClass(type: unknown): string {
+  if (typeof type !== 'function') return '';
+  return Function.prototype.toString.call(type) + codeOfClass(Reflect.getPrototypeOf(type));
+}

@@ -1,0 +1,134 @@
+/* Calls that cannot run the method at once: they join a load, or ask the store first. */
+import { watchRequestReads, type Call } from '../../core/index.js';
+import { isAborted } from '../resilience/abort.js';
+import { Attempt } from '../resilience/attempt.js';
+import { isObject } from '../values/kinds.js';
+import { copyOf } from './copy.js';
+import { isSameKey } from './key.js';
+import type { Load } from './load.js';
+import { currentKey, Miss, type KeyedCall, type Save } from './miss.js';
+import { encode } from './store/codec.js';
+import type { Address, Lookup, StoredEntries } from './store/entries.js';
+import { joinStamps } from './store/stamps.js';
+
+/** Sends a call through its layer from the start. */
+export type Restart = (call: Call) => unknown;
+
+/** Gives the call as it was made. It gives `undefined` if its arguments changed beyond repair. */
+type Original = () => Call | undefined;
+
+/** Orders calls and loads: a load that began after a call was made is fresh enough for it. */
+let tick = 0;
+
+/** Waits for another caller's load. If that turns out not to be for sharing, the call goes on. */
+export async function join(
+  keyed: KeyedCall,
+  load: Load,
+  restart: Restart,
+  original = remember(keyed),
+): Promise<unknown> {
+  const verdict = await load.join(keyed);
+  if (verdict.kind === 'value') return verdict.value;
+  if (verdict.kind === 'error') throw verdict.error;
+  const proceed = verdict.kind === 'again' ? restart : keyed.next;
+  return Attempt.resume(keyed.attempt, () => proceed(original() ?? keyed.call));
+}
+
+/** Each call reads the stamps itself, as another process may have invalidated a load under way. */
+export async function askStore(
+  keyed: KeyedCall,
+  stored: StoredEntries,
+  address: Address,
+  restart: Restart,
+): Promise<unknown> {
+  const askedAt = ++tick;
+  const original = remember(keyed);
+  const lookup = await stored.lookUp(address);
+  if (lookup?.hit) return lookup.hit.value;
+
+  const load = keyed.cache.memory.claimOn(keyed)?.latest;
+  const stampsNow = lookup && joinStamps(lookup.stamps);
+  const isFresh = load && (load.beganAt > askedAt || (stampsNow && stampsNow === load.stamps));
+  if (isFresh && load.admits(keyed) && !keyed.signals.some(isAborted)) {
+    return join(keyed, load, restart, original);
+  }
+
+  const miss = new Miss(keyed);
+  miss.open();
+  const stamps = lookup && (await stored.stampsBefore(lookup));
+  miss.load.stamps = stamps;
+  miss.load.beganAt = ++tick;
+
+  const intact = original();
+  if (!intact || lookup?.isOvertaken) miss.end();
+  const call = intact ?? keyed.call;
+  const leave = miss.enter();
+  let result: unknown;
+  try {
+    result = watchRequestReads(miss.onRead, keyed.next.bind(undefined, call));
+  } catch (error) {
+    return miss.fail(error);
+  } finally {
+    leave();
+  }
+  return miss.finish(result, call, () => saver(keyed, stored, Promise.resolve([lookup, stamps])));
+}
+
+/** For the first call of a method that is not declared async: it has begun before the store is asked. */
+export function saveAfterStart(
+  keyed: KeyedCall,
+  stored: StoredEntries,
+  address: Address,
+  load: Load,
+): Save {
+  // Calls that are made in this same turn can know of no invalidation since.
+  void Promise.resolve().then(() => (load.beganAt = ++tick));
+  // The address was taken after the method had its arguments in hand, and it may have changed them.
+  if (!hasItsKey(keyed, keyed.call)) return async () => {};
+  const prepare = async (): Promise<Destination> => {
+    const lookup = await stored.lookUp(address);
+    load.stamps = lookup && !lookup.hit ? await stored.stampsAfter(lookup) : undefined;
+    return [lookup, load.stamps];
+  };
+  return saver(keyed, stored, prepare());
+}
+
+type Destination = readonly [lookup: Lookup | undefined, stamps: string | undefined];
+
+function saver(
+  { cache, layer }: KeyedCall,
+  stored: StoredEntries,
+  destination: Promise<Destination>,
+): Save {
+  return async (value) => {
+    try {
+      // At once, since those who share the value may change it.
+      const encoded = encode(value, 'result');
+      const [lookup, stamps] = await destination;
+      if (lookup && stamps) await stored.write(lookup, stamps, encoded);
+    } catch (error) {
+      cache.report(
+        `A result of ${layer.name} cannot be stored, so it is not cached. Return plain data.`,
+        error,
+      );
+    }
+  };
+}
+
+/** Without a cache the method would have read its arguments by now, so the caller may reuse them. */
+function remember(keyed: KeyedCall): Original {
+  const { call } = keyed;
+  if (!keyed.cache.options.key && !call.args.some(isObject)) return () => call;
+  let candidates = [call];
+  try {
+    candidates = [call, call.withArgs(...copyOf(call.args))];
+  } catch {
+    // What cannot be copied, such as a revoked Proxy, is used as it is.
+  }
+  return () => candidates.find((candidate) => hasItsKey(keyed, candidate));
+}
+
+function hasItsKey(keyed: KeyedCall, call: Call): boolean {
+  const now = currentKey(keyed, call);
+  return now !== undefined && isSameKey(now, keyed.key);
+}

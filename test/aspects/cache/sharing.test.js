@@ -1,0 +1,496 @@
+import test from 'ava';
+import * as cockatiel from 'cockatiel';
+import { Container, intercept, token, where } from 'heddle';
+import { policy, retry, timeout, validation } from 'heddle/aspects';
+import { current, runInScope } from 'heddle/node';
+import { getEventListeners } from 'node:events';
+import { PassThrough, Readable, Writable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import {
+  concat,
+  defer,
+  firstValueFrom,
+  lastValueFrom,
+  map,
+  NEVER,
+  Observable,
+  of,
+  range,
+  take,
+  toArray,
+} from 'rxjs';
+import { z } from 'zod';
+import { gated, PLACES, quietCache, Reports, setUp, until } from './support.js';
+
+const Tenant = token('Tenant');
+
+function tenants() {
+  const container = new Container();
+  container.bind(Tenant).toScopeValue();
+  return {
+    tenant: container.get(current(Tenant)),
+    as: (name, work) => runInScope(container, (scope) => (scope.provide(Tenant, name), work())),
+  };
+}
+
+for (const [place, options] of PLACES) {
+  test(`a load that reads its request's scope serves only that request, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    for (const work of [tenant, () => nextTurn().then(tenant)]) {
+      const { service, messages } = setUp(options(), work);
+      const names = ['north', 'south', 'east'];
+      const ask = (name) => as(name, () => service.find());
+      t.deepEqual(await Promise.all(names.map(ask)), names);
+      for (const name of names) t.is(await ask(name), name);
+      t.is(messages.length, 1);
+      t.regex(messages[0], /Reports\.find reads Tenant .* key/);
+    }
+  });
+
+  test(`those who joined do not get the error of another request, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    const { service } = setUp(options(), async () => {
+      await nextTurn();
+      throw new Error(tenant());
+    });
+    const ask = (name) => as(name, () => service.find().catch(({ message }) => message));
+    t.deepEqual(await Promise.all(['north', 'south'].map(ask)), ['north', 'south']);
+  });
+
+  test(`with a key that holds the tenant, each tenant has hits, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    const { service, messages } = setUp({ ...options(), key: tenant }, tenant);
+    for (const name of ['north', 'south', 'north', 'south']) {
+      t.is(await as(name, () => service.find()), name);
+    }
+    t.deepEqual([service.runs, messages], [2, []]);
+  });
+
+  test(`a cached call inside another passes on what it read, even on a hit, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    for (const key of [undefined, tenant]) {
+      const inner = setUp({ key }, () => nextTurn().then(tenant)).service;
+      const { service } = setUp(options(), () => inner.find());
+      await as('north', () => inner.find());
+      for (const name of ['north', 'south']) t.is(await as(name, () => service.find()), name);
+    }
+  });
+
+  test(`each caller can read its own stream or response, in ${place}`, async (t) => {
+    const forms = [
+      [() => new Response('body'), (result) => result.text()],
+      [() => Readable.from(['body']), text],
+      [() => ({ files: [{ body: Readable.from(['body']) }] }), ({ files }) => text(files[0].body)],
+      [() => new Map([[1, new Response('body')]]), (result) => result.get(1).text()],
+      [
+        () => ({ rows: Array(50_000).fill({}), more: [['body'].values()] }),
+        ({ more }) => [...more[0]][0],
+      ],
+    ];
+    for (const [make, read] of forms) {
+      const { service, messages } = setUp(options(), make);
+      const ask = async () => read(await service.find());
+      t.deepEqual([...(await Promise.all([ask(), ask()])), await ask()], ['body', 'body', 'body']);
+      t.regex(messages[0], /returned a stream/);
+    }
+  });
+
+  test(`a signal is no part of a key, in ${place}`, async (t) => {
+    const { service, messages } = setUp(options());
+    const fresh = () => new AbortController().signal;
+    for (let round = 0; round < 2; round++) {
+      const results = [
+        await service.find(1),
+        await service.find(1, fresh()),
+        await service.find(fresh(), 1),
+        await service.find({ page: 1, fetch: { signal: fresh() } }),
+      ];
+      t.deepEqual(results, [1, 1, 2, 3]);
+    }
+    t.is(await service.find(1, AbortSignal.abort()), 4);
+    t.deepEqual(messages, []);
+  });
+
+  for (const key of [undefined, () => 'one']) {
+    const setting = `${key ? 'with' : 'without'} a key, in ${place}`;
+
+    test(`when the caller who began a load aborts, the others share a new one, ${setting}`, async (t) => {
+      const { runs, work, started } = gated();
+      const { service } = setUp({ ...options(), key }, work);
+      const controllers = [1, 2, 3].map(() => new AbortController());
+      const [first, ...others] = controllers.map(({ signal }) => service.find({ signal }));
+      await started(1);
+      controllers[0].abort();
+      await started(2);
+      runs[1].resolve('whole');
+      t.deepEqual(await Promise.all(others), ['whole', 'whole']);
+      runs[0].resolve('partial');
+      t.deepEqual([await first, await service.find({}), runs.length], ['partial', 'whole', 2]);
+    });
+
+    test(`when a caller who joined aborts, only that one fails, ${setting}`, async (t) => {
+      const { runs, work, started } = gated();
+      const { service } = setUp({ ...options(), key }, work);
+      const [leaving, staying] = [new AbortController(), new AbortController()];
+      const [first, second, third] = [staying, leaving, staying].map(({ signal }) =>
+        service.find(signal),
+      );
+      await started(1);
+      leaving.abort(new Error('left'));
+      await t.throwsAsync(second, { message: 'left' });
+      runs[0].resolve('value');
+      t.deepEqual([await first, await third, runs.length], ['value', 'value', 1]);
+      t.deepEqual(getEventListeners(staying.signal, 'abort'), []);
+    });
+
+    test(`what an aborted call gives is not kept, ${setting}`, async (t) => {
+      const controller = new AbortController();
+      const { service } = setUp({ ...options(), key }, () => (controller.abort(), service.runs));
+      t.deepEqual([await service.find(controller.signal), await service.find()], [1, 2]);
+    });
+  }
+
+  const { handleAll, TimeoutStrategy } = cockatiel;
+  const giveUp = (call, next) =>
+    Promise.race([next(call), new Promise((_, fail) => setTimeout(fail, 20))]);
+  const again = (call, next) => next(call).catch(() => next(call));
+  const newCall = (call, next) => next(call.withArgs(...call.args));
+  const stock = () => [retry({ attempts: 50, delayMs: 0 }), timeout({ ms: 20 })];
+  for (const [name, outer] of Object.entries({
+    'retry and timeout': () => [...stock(), newCall],
+    'retry and a timeout by hand': () => [stock()[0], giveUp, newCall],
+    'timeout and a retry by hand': () => [again, stock()[1], newCall],
+    'a retry and a timeout by hand': () => [again, giveUp],
+    'async validation between': () => [
+      ...stock(),
+      validation({ find: { args: [z.any().refine(async () => true)] } }),
+    ],
+    "cockatiel's retry and timeout": () => [
+      policy(
+        cockatiel.wrap(
+          cockatiel.retry(handleAll, { maxAttempts: 50 }),
+          cockatiel.timeout(20, TimeoutStrategy.Aggressive),
+        ),
+      ),
+      newCall,
+    ],
+  })) {
+    test(`a try does not join the one that hung, under ${name}, in ${place}`, async (t) => {
+      const { runs, work, started } = gated();
+      const entries = quietCache(options());
+      const target = new Reports((id) => (runs.length === 0 ? work() : `fresh ${id}`));
+      const service = intercept(target, [...outer(), entries]);
+      const asked = service.find(1).catch(() => {});
+      await started(1);
+      await asked;
+      await until(() => target.runs > 1);
+      runs[0].resolve('late');
+      await nextTurn();
+      t.is(await service.find(1), 'fresh 1');
+    });
+  }
+
+  test(`calls under retry and timeout still share a load, in ${place}`, async (t) => {
+    const outer = [retry({ attempts: 2 }), timeout({ ms: 60_000 })];
+    const { service } = setUp(options(), () => nextTurn('value'), ...outer);
+    await Promise.all([service.find(), service.find(), service.find()]);
+    t.is(service.runs, 1);
+  });
+
+  test(`a query object that is reused in a loop gives each page its own entry, in ${place}`, async (t) => {
+    for (const key of [undefined, ({ args }) => args[0].page]) {
+      const { service } = setUp({ ...options(), key }, (query) => query.page);
+      const query = { page: 0 };
+      const pages = [];
+      for (query.page = 1; query.page <= 3; query.page++) pages.push(service.find(query));
+      t.deepEqual(await Promise.all(pages), [1, 2, 3]);
+      for (const page of [1, 2, 3]) t.is(await service.find({ page }), page);
+      // In memory a result is not kept once its argument has changed.
+      t.is(service.runs, place === 'memory' ? 6 : 3);
+    }
+  });
+
+  test(`a result is not kept if its arguments changed while it loaded, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    const { service, messages } = setUp(options(), (query) =>
+      runs.length > 0 ? query.page : work(),
+    );
+    const query = { page: 1 };
+    const [first, joined] = [service.find(query), service.find({ page: 1 })];
+    await started(1);
+    runs[0].resolve((query.page = 2));
+    t.deepEqual([await first, await joined, await service.find({ page: 1 })], [2, 1, 1]);
+    t.regex(messages.join(), /arguments of Reports\.find changed/);
+  });
+
+  test(`a method may fill in its own arguments, in ${place}`, async (t) => {
+    const { service } = setUp(options(), (query) => (query.limit ??= 10));
+    t.deepEqual([await service.find({}), await service.find({}), service.runs], [10, 10, 1]);
+  });
+
+  test(`unless keeps a result out, in ${place}`, async (t) => {
+    const unless = (result, { args }) => result === null || args[1] === 'fresh';
+    const { service, messages } = setUp({ ...options(), unless }, (result) => result);
+    const runsFor = async (...args) => {
+      const before = service.runs;
+      for (const _ of [1, 2]) t.is(await service.find(...args), args[0]);
+      return service.runs - before;
+    };
+    t.deepEqual(
+      [await runsFor(null), await runsFor(0), await runsFor(0, 'fresh'), await runsFor(undefined)],
+      [2, 1, 2, 1],
+    );
+    t.deepEqual(messages, []);
+  });
+
+  test(`with shared, the instances of a class share their entries, in ${place}`, async (t) => {
+    const entries = quietCache({ ...options(), shared: true });
+    const container = new Container();
+    container
+      .bind(Reports)
+      .toFactory(() => new Reports(Math.random))
+      .intercept(entries);
+    const first = await container.get(Reports).find();
+    t.is(await container.get(Reports).find(), first);
+    t.is(await intercept(new Reports(), [entries]).find(), first);
+    t.is(await intercept(new (class Others extends Reports {})(), [entries]).find(), 1);
+    await entries.invalidate(container.get(Reports), 'find', []);
+    t.not(await container.get(Reports).find(), first);
+    t.deepEqual(entries.messages, []);
+  });
+
+  test(`shared keeps namespaces and plain objects apart, in ${place}`, async (t) => {
+    const entries = quietCache({ ...options(), shared: true, namespace: ({ work }) => work() });
+    const open = (name) => intercept(new Reports(() => name), [entries]);
+    const services = ['north', 'south', 'north'].map(open);
+    for (const service of services) t.is(await service.find(), service.work());
+    t.deepEqual(
+      services.map(({ runs }) => runs),
+      [1, 1, 0],
+    );
+    await entries.invalidate(services[0], 'find', []);
+    t.deepEqual(
+      [await services[2].find(), await services[1].find(), services[2].runs, services[1].runs],
+      ['north', 'south', 1, 1],
+    );
+
+    const unnamed = quietCache({ ...options(), shared: true });
+    for (const name of ['north', 'south']) {
+      t.is(await intercept({ find: async () => name }, [unnamed]).find(), name);
+    }
+  });
+
+  test(`two layers on one method do not take each other's results, in ${place}`, async (t) => {
+    const entries = quietCache({ ...options(), shared: true });
+    const wrap = async (call, next) => `outer ${await next(call)}`;
+    const service = intercept(new Reports(() => 'inner'), [
+      { ...entries },
+      where('find', wrap),
+      entries,
+    ]);
+    t.deepEqual(
+      [await service.find(), await service.find(), service.runs],
+      ['outer inner', 'outer inner', 1],
+    );
+  });
+}
+
+test("an Observable that reads its request's scope when subscribed is not kept", async (t) => {
+  const { tenant, as } = tenants();
+  for (const work of [() => of(tenant()), () => defer(() => nextTurn().then(tenant))]) {
+    const { service } = setUp({}, work);
+    for (const name of ['north', 'south']) {
+      t.is(await as(name, () => lastValueFrom(service.plain())), name);
+    }
+  }
+});
+
+test("what an Observable's subscriber reads is no part of the load", async (t) => {
+  const { tenant, as } = tenants();
+  const { service, messages } = setUp({}, () => defer(() => nextTurn('value')));
+  for (const name of ['north', 'south']) {
+    t.is(await as(name, () => lastValueFrom(service.plain().pipe(map(() => tenant())))), name);
+  }
+  t.deepEqual([service.runs, messages], [1, []]);
+});
+
+test('an entry is dropped when a part of it reads the request later', async (t) => {
+  const { tenant, as } = tenants();
+  const { service } = setUp({}, () => ({ name: nextTurn().then(tenant) }));
+  for (const name of ['north', 'south']) t.is(await as(name, () => service.plain().name), name);
+});
+
+test('a key of undefined does not vouch for a call without arguments', async (t) => {
+  const { tenant, as } = tenants();
+  const { service } = setUp({ key: ({ args }) => args[0] }, tenant);
+  for (const name of ['north', 'south']) t.is(await as(name, () => service.plain()), name);
+});
+
+test('a spent response or a stream to write to does not keep a result out', async (t) => {
+  const response = new Response('body');
+  const socket = new PassThrough().destroy();
+  const result = { data: await response.text(), response, socket, request: new Writable() };
+  const { service } = setUp({}, () => result);
+  t.deepEqual([service.plain() === service.plain(), service.runs], [true, 1]);
+});
+
+test("the signal of a Request is its caller's own", async (t) => {
+  const controller = new AbortController();
+  const { service } = setUp(
+    { key: ({ args }) => args[0].url },
+    () => (controller.abort(), service.runs),
+  );
+  await service.find(new Request('http://localhost/', { signal: controller.signal }));
+  t.is(await service.find(new Request('http://localhost/')), 2);
+});
+
+test('a caller who joined and must run after all has its arguments as they were', async (t) => {
+  const seen = [];
+  const { service } = setUp(
+    {},
+    (...args) => (
+      seen.push(structuredClone(args.slice(0, -3))),
+      seen.push(args.slice(-3).map((arg) => String([...(arg.searchParams ?? arg)]))),
+      Readable.from([])
+    ),
+  );
+  const make = () => [
+    { list: [1] },
+    new Map([[1, { a: 1 }]]),
+    new Set([1]),
+    new Date(1),
+    Buffer.from([1]),
+    new Uint16Array([1]),
+    new ArrayBuffer(1),
+    new URL('a:?b=1'),
+    new URLSearchParams('b=1'),
+    new Headers({ b: '1' }),
+  ];
+  const args = make();
+  const calls = [service.find(...make()), service.find(...args)];
+  args[0].list.push(2);
+  args[1].get(1).a = args[4][0] = args[5][0] = new Uint8Array(args[6])[0] = 2;
+  args[2].add(2);
+  args[3].setTime(2);
+  for (const fields of [args[7].searchParams, args[8], args[9]]) fields.set('b', '2');
+  await Promise.all(calls);
+  t.deepEqual(seen.slice(2), seen.slice(0, 2));
+});
+
+test('firstValueFrom fills the cache when the source completes right after its value', async (t) => {
+  const request = new Observable(
+    (subscriber) => void setImmediate(() => (subscriber.next('a'), subscriber.complete())),
+  );
+  for (const source of [of('a'), request, defer(async () => 'a')]) {
+    const { service, messages } = setUp({}, () => source);
+    for (const _ of [1, 2]) t.is(await firstValueFrom(service.plain()), 'a');
+    t.deepEqual([service.runs, messages], [1, []]);
+  }
+});
+
+test('an Observable that is left early is unsubscribed, not kept, and reported once', async (t) => {
+  let open = 0;
+  const endless = new Observable((subscriber) => (open++, subscriber.next(0), () => open--));
+  for (const source of [endless, range(0, Infinity)]) {
+    const { service, messages } = setUp({}, () => source);
+    for (const _ of [1, 2]) t.is(await firstValueFrom(service.plain()), 0);
+    t.deepEqual([service.runs, open, messages.length], [2, 0, 1]);
+    t.regex(messages[0], /left before it completed.*lastValueFrom/);
+  }
+  const { service, messages } = setUp({}, () => concat(endless, NEVER));
+  service.plain().subscribe().unsubscribe();
+  t.deepEqual([open, messages], [0, []]);
+});
+
+test('a replay can be left early, and unless is asked about each value', async (t) => {
+  const { service } = setUp({ unless: (value) => value === null }, (...values) => of(...values));
+  const collect = (...values) => lastValueFrom(service.plain(...values).pipe(toArray()));
+  for (const _ of [1, 2]) {
+    t.deepEqual(
+      [await collect(1, 2), await collect(1, null)],
+      [
+        [1, 2],
+        [1, null],
+      ],
+    );
+  }
+  t.is(await lastValueFrom(service.plain(1, 2).pipe(take(1))), 1);
+  t.is(service.runs, 3);
+});
+
+test('an Observable that fails is not kept, and 1,000 values are the most that are', async (t) => {
+  const { service } = setUp({}, (count) => (count ? range(count) : defer(() => JSON.parse('{'))));
+  for (const _ of [1, 2]) {
+    await t.throwsAsync(lastValueFrom(service.plain(0)), { name: 'SyntaxError' });
+    for (const count of [1000, 1001]) t.is(await lastValueFrom(service.plain(count)), count - 1);
+  }
+  t.is(service.runs, 5);
+});
+
+test('an unless that fails or is async keeps nothing, and is reported once', (t) => {
+  for (const unless of [() => JSON.parse('{'), async () => false]) {
+    const { service, messages } = setUp({ unless });
+    t.deepEqual([service.plain(), service.plain(), messages.length], [1, 2, 1]);
+  }
+});
+
+test('a key that gives undefined or a promise merges no calls, and is reported once', (t) => {
+  for (const [key, words] of [
+    [({ args }) => args[0].di, /gave undefined/],
+    [async () => 1, /gave a promise/],
+  ]) {
+    const { service, messages } = setUp({ key });
+    t.deepEqual([service.plain({ id: 1 }), service.plain({ id: 2 }), messages.length], [1, 2, 1]);
+    t.regex(messages[0], words);
+  }
+});
+
+test('a method that gives nothing is reported once', (t) => {
+  const { service, messages } = setUp({}, () => {});
+  for (const id of [1, 2]) service.plain(id);
+  t.is(messages.length, 1);
+  t.regex(messages[0], /Reports\.plain gave undefined.*where\(\)/);
+});
+
+test('a transient binding is reported once, unless shared is given or it has had a hit', (t) => {
+  const reportsOf = (options, callsEach) => {
+    const entries = quietCache(options);
+    const container = new Container();
+    container
+      .bind(Reports)
+      .toFactory(() => new Reports())
+      .intercept(entries);
+    for (const service of [1, 2, 3].map(() => container.get(Reports))) {
+      for (let call = 0; call < callsEach; call++) service.plain();
+    }
+    return entries.messages;
+  };
+  t.regex(
+    reportsOf({}, 1).join('\n'),
+    /^cache: Reports\.plain is called on a new instance.*shared: true[^\n]*$/,
+  );
+  t.deepEqual([reportsOf({ shared: false }, 1), reportsOf({}, 2)], [[], []]);
+});
+
+test('a fluent method always runs and gives its service, even a thenable one', async (t) => {
+  class Query {
+    runs = 0;
+    where() {
+      return (this.runs++, this);
+    }
+    then() {
+      t.fail('The query was started.');
+    }
+  }
+  const options = { awaitThenables: true, onError: (error) => t.fail(error.message) };
+  for (const aspect of [
+    quietCache(options),
+    retry({ attempts: 2, ...options }),
+    timeout({ ms: 1, ...options }),
+  ]) {
+    const query = intercept(new Query(), [aspect]);
+    t.true(query.where().where() === query);
+    t.is(query.runs, 2);
+  }
+});

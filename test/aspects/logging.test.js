@@ -494,3 +494,54 @@ test('an object with very many keys uses up the budget of its entry', (t) => {
   const huge = Object.fromEntries(Array.from({ length: 200_000 }, (_, index) => [index, 1]));
   t.deepEqual(snapshotOf([huge, huge]), [{ '…': '[200000 more]' }, '[1 more]']);
 });
+
+/** An object whose methods note their name and their arguments. The real loggers have tests too. */
+function shapedLike(methods, fields) {
+  const written = [];
+  const noting = (name) => [name, (...args) => written.push([name, ...args].join(' '))];
+  return { written, logger: { ...Object.fromEntries(methods.map(noting)), ...fields } };
+}
+
+test("a logger shaped like Nest's, consola or a console gets lines at its own levels", (t) => {
+  const types = { info: { level: 3 }, debug: { level: 4 }, error: { level: 0 } };
+  const printer = { setLogLevels() {}, isLevelEnabled: (level) => level !== 'debug' };
+  const SHAPES = [
+    [shapedLike(['log', 'warn', 'error', 'debug', 'verbose'], { localInstance: printer }), 'log'],
+    [
+      shapedLike(['log', 'withTag', 'addReporter', ...Object.keys(types)], {
+        level: 3,
+        options: { types },
+      }),
+      'info',
+    ],
+  ];
+  for (const [{ logger, written }, method] of SHAPES) {
+    const aspects = [logging({ logger, errorLevel: 'error' }), logging({ logger, level: 'debug' })];
+    const error = new Error('outer', { cause: new Error('inner') });
+    t.throws(() => intercept(new Shop(), aspects).fail(error));
+    t.regex(
+      written.join('\n'),
+      new RegExp(
+        `^${method} #\\d+ Shop.fail called\nerror #.* ms: Error: outer, caused by Error: inner$`,
+      ),
+    );
+    t.throws(() => logging({ logger, level: 'toString' }), { message: /no level/ });
+  }
+  const { logger, written } = shapedLike(['log', 'groupEnd']);
+  intercept(new Shop(), [logging({ logger, level: 'audit' })]).login();
+  t.regex(written[0], /^log %s audit #\d+ Shop.login called$/);
+});
+
+test('with its level off, awaitThenables still gives a native promise', async (t) => {
+  const logger = winston.createLogger({ level: 'warn' });
+  logger.log = () => t.fail();
+  const aspect = logging({ logger, awaitThenables: true });
+  const result = intercept({ run: () => ({ then: (resolve) => resolve(1) }) }, [aspect]).run();
+  t.true(result instanceof Promise);
+  t.is(await result, 1);
+});
+
+test('values are cut below the sixth level', (t) => {
+  const value = [[[[[[1, [2], new Date(NaN)]]]]]];
+  t.deepEqual(snapshotOf(value), [[[[[[1, '[Array]', 'Invalid Date']]]]]]);
+});

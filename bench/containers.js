@@ -1,6 +1,7 @@
 // Each container, set up in the ways that its documentation offers. The fastest way counts.
 // `prepare(nodes)` does what happens when classes are defined, and is not timed. It gives
-// `register(lifetimeOf)`, which gives a container and the key of each node in it.
+// `register(lifetimeOf, extras)`, which gives a container, and the key of each node in it. Of the
+// extras, `wrap` goes round each new service, and the node at `factoryAt` comes from a factory.
 import 'reflect-metadata';
 import { compile } from './fixtures.js';
 
@@ -10,10 +11,13 @@ const creatorOf = ({ type, childNames }) =>
 async function heddle(nodes) {
   const { Container } = await import('heddle');
   for (const { type, children } of nodes) type.inject = children.map((child) => nodes[child].type);
-  const register = (lifetimeOf) => {
+  const creators = nodes.map(creatorOf);
+  const register = (lifetimeOf, { factoryAt } = {}) => {
     const container = new Container();
     nodes.forEach(({ type }, index) => {
-      const binding = container.bind(type).toSelf();
+      const syntax = container.bind(type);
+      const binding =
+        index === factoryAt ? syntax.toFactory(creators[index], type.inject) : syntax.toSelf();
       if (lifetimeOf(index) === 'singleton') binding.inSingletonScope();
       if (lifetimeOf(index) === 'request') binding.inRequestScope();
     });
@@ -34,14 +38,16 @@ const inversify = (options, usesFactories) => async (nodes) => {
     deps[index].forEach((dep, position) => decorate(inject(dep), type, position));
     decorate(injectable(), type);
   });
-  const register = (lifetimeOf) => {
+  const register = (lifetimeOf, { wrap, factoryAt } = {}) => {
     const container = new Container(options);
     nodes.forEach(({ type }, index) => {
       const syntax = container.bind(type);
-      const binding = usesFactories
-        ? syntax.toResolvedValue(creators[index], deps[index])
-        : syntax.toSelf();
+      const binding =
+        usesFactories || index === factoryAt
+          ? syntax.toResolvedValue(creators[index], deps[index])
+          : syntax.toSelf();
       if (lifetimeOf(index) === 'singleton') binding.inSingletonScope();
+      if (wrap) binding.onActivation((_context, service) => wrap(service));
     });
     return container;
   };
@@ -58,14 +64,14 @@ const awilix = (injectionMode) => async (nodes) => {
   const creators = nodes.map(({ type, childNames }) =>
     compile(`(Type) => ({ ${childNames.join()} }) => new Type(${childNames.join()})`)(type),
   );
-  const register = (lifetimeOf) => {
+  const register = (lifetimeOf, { wrap } = {}) => {
     const container = createContainer({ injectionMode });
     nodes.forEach(({ name, type }, index) => {
       const options = { lifetime: lifetimes[lifetimeOf(index)] };
-      container.register(
-        name,
-        injectionMode === 'CLASSIC' ? asClass(type, options) : asFunction(creators[index], options),
-      );
+      const resolver =
+        injectionMode === 'CLASSIC' ? asClass(type, options) : asFunction(creators[index], options);
+      const resolve = (scope) => wrap(resolver.resolve(scope));
+      container.register(name, wrap ? { ...options, resolve } : resolver);
     });
     return container;
   };

@@ -28,8 +28,13 @@ export const callEach = (wrapped) => (count) => {
   return total;
 };
 
-/** Classes whose constructors take the nodes at the positions that `childrenOf` gives. */
-export function graph(size, childrenOf) {
+export const METHODS = ['create', 'find', 'list', 'update', 'remove', 'count', 'check'];
+
+/**
+ * Classes whose constructors take the nodes at the positions that `childrenOf` gives. Each of the
+ * `methods` adds one to its argument.
+ */
+export function graph(size, childrenOf, methods = []) {
   return times(size, (index) => {
     const children = childrenOf(index);
     const names = children.map((child) => `node${child}`);
@@ -38,7 +43,44 @@ export function graph(size, childrenOf) {
         this.size = ${['1', ...names.map((name) => `${name}.size`)].join(' + ')};
         ${names.map((name) => `this.${name} = ${name};`).join(' ')}
       }
+      ${methods.map((method) => `${method}(total) { return total + Math.sign(this.size); }`).join(' ')}
     }`);
     return { name: `node${index}`, type, children, childNames: names };
+  });
+}
+
+/** Nine leaves, three nodes of three leaves each, and the root. */
+export const tree = (methods) =>
+  graph(13, (index) => (index < 9 ? [] : times(3, (child) => (index - 9) * 3 + child)), methods);
+
+/**
+ * What people write by hand: a `get` trap that makes a closure for each read, and a `proceed` for
+ * each step. It gives the function that wraps a service.
+ */
+export function handWrittenProxy(interceptorCount) {
+  const interceptors = times(interceptorCount, () => compile('(context, proceed) => proceed()'));
+  const traps = {
+    get(target, name, receiver) {
+      const member = Reflect.get(target, name, receiver);
+      if (typeof member !== 'function') return member;
+      return (...args) => {
+        const context = { target, name, args };
+        const step = (index) =>
+          index === interceptors.length
+            ? member.apply(target, context.args)
+            : interceptors[index](context, () => step(index + 1));
+        return step(0);
+      };
+    },
+  };
+  return (service) => new Proxy(service, traps);
+}
+
+/** From here on, `new Function` fails as it does under a content security policy. */
+export function forbidGeneratedCode() {
+  globalThis.Function = new Proxy(Function, {
+    construct() {
+      throw new EvalError('Code generation from strings is disallowed');
+    },
   });
 }

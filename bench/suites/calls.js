@@ -1,28 +1,21 @@
-import { callEach, CLASS_COUNT, compile, passThroughs, services, times } from '../fixtures.js';
+import {
+  callEach,
+  CLASS_COUNT,
+  compile,
+  graph,
+  handWrittenProxy,
+  METHODS,
+  passThroughs,
+  services,
+  times,
+} from '../fixtures.js';
 
 const heddle = (count, mode) => async () => {
   const { intercept } = await import('heddle');
   return callEach(services().map((service) => intercept(service, passThroughs(count), { mode })));
 };
 
-/** What people write by hand: a closure for each read, and a `proceed` for each step. */
-function handWritten(service) {
-  const interceptors = times(3, () => compile('(context, proceed) => proceed()'));
-  return new Proxy(service, {
-    get(target, name, receiver) {
-      const member = Reflect.get(target, name, receiver);
-      if (typeof member !== 'function') return member;
-      return (...args) => {
-        const context = { target, name, args };
-        const step = (index) =>
-          index === interceptors.length
-            ? member.apply(target, context.args)
-            : interceptors[index](context, () => step(index + 1));
-        return step(0);
-      };
-    },
-  });
-}
+const handWritten = (service) => handWrittenProxy(3)(service);
 
 function decorated(service) {
   const wrap = (inner) =>
@@ -85,6 +78,45 @@ export const call = {
     ['heddle in place', 'bare get trap', 1.25],
     ['heddle in place', 'bare get trap, bound method'],
     ['heddle in place', 'three decorator classes'],
+  ],
+};
+
+const SIX = METHODS.slice(0, 6);
+const sixMethodClasses = () => graph(CLASS_COUNT, () => [], METHODS).map(({ type }) => type);
+const callSix = (wrapped) => {
+  const useService = compile(
+    `(service, total) => { ${SIX.map((name) => `total = service.${name}(total);`).join(' ')} return total; }`,
+  );
+  return (count) => {
+    let total = 0;
+    for (let index = 0; index < count; index++)
+      total = useService(wrapped[index % CLASS_COUNT], total);
+    return total / SIX.length;
+  };
+};
+
+export const sixMethods = {
+  title: 'Calls that go round six methods of each service, through three interceptors',
+  contenders: {
+    async heddle() {
+      const { Container } = await import('heddle');
+      const container = new Container().intercept(...passThroughs(3));
+      const types = sixMethodClasses();
+      for (const type of types) container.bind(type).toSelf().inSingletonScope();
+      return callSix(types.map((type) => container.get(type)));
+    },
+    async 'heddle transients'() {
+      const { Container } = await import('heddle');
+      const container = new Container().intercept(...passThroughs(3));
+      const types = sixMethodClasses();
+      for (const type of types) container.bind(type).toSelf();
+      return callSix(types.map((type) => container.get(type)));
+    },
+    'hand-written Proxy': () => callSix(sixMethodClasses().map((Type) => handWritten(new Type()))),
+  },
+  ratios: [
+    ['heddle', 'hand-written Proxy', 0.6],
+    ['heddle transients', 'hand-written Proxy', 0.6],
   ],
 };
 

@@ -1,6 +1,7 @@
 // A suite has contenders and ratios. A contender sets itself up and gives `work(count)`, which
 // must give `count` back from its results. A ratio is [ours, theirs, at most]; a name stands for
 // the fastest contender that is called `name` or `name: variant`.
+export * from './applications.js';
 export * from './cache.js';
 export * from './calls.js';
 export * from './declarative.js';

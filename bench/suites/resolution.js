@@ -1,11 +1,16 @@
 import { containers, contendersFor } from '../containers.js';
-import { CLASS_COUNT, compile, graph, passThroughs, serviceClasses, times } from '../fixtures.js';
+import {
+  CLASS_COUNT,
+  compile,
+  forbidGeneratedCode,
+  graph,
+  passThroughs,
+  serviceClasses,
+  times,
+  tree,
+} from '../fixtures.js';
 
 const PEERS = ['inversify', 'awilix', 'tsyringe', 'typed-inject'];
-
-// Nine leaves, three nodes of three leaves each, and the root.
-const tree = () =>
-  graph(13, (index) => (index < 9 ? [] : times(3, (child) => (index - 9) * 3 + child)));
 
 const buildTrees = (build) => (count) => {
   let built = 0;
@@ -26,9 +31,7 @@ export const transient = {
     ...contendersFor(['heddle', 'inversify'], resolveTrees),
     async 'heddle without generated code'() {
       const work = await resolveTrees(containers.heddle);
-      globalThis.Function = function () {
-        throw new EvalError('Code generation from strings is disallowed');
-      };
+      forbidGeneratedCode();
       return work;
     },
     'hand-written new'() {
@@ -133,7 +136,7 @@ const grown =
         .length;
   };
 const resolveAll = (container, keys) => keys.every((key) => container.get(key).size > 0);
-const verify = (container) => container.verify() === undefined;
+const verify = (container) => (container.verify(), true);
 
 export const growth = {
   title: 'Registering, then resolving each binding or verifying them all',

@@ -1,11 +1,12 @@
 import { describe, invalid } from '../errors.js';
 import { Invocation, type Call, type Interceptor, type JoinPoint, type Next } from './call.js';
-import type { Method } from './reflection/functions.js';
 
 /** The interceptors of one member, linked once. A call enters as `first(call, next)`. */
 export interface Pipeline extends Chain {
   readonly joinPoint: JoinPoint;
   readonly stages: readonly Stage[];
+  /** How many instances have been given a wrapper for it. */
+  wrapperCount: number;
 }
 
 /** What one aspect does to one member. */
@@ -23,16 +24,13 @@ interface Chain {
   readonly next: Next;
 }
 
-// A method may have a member of its own that is called `call`.
-const { call: callMethod } = Function.prototype as { call: Method };
-
 export function createPipeline(
   joinPoint: JoinPoint,
   stages: readonly Stage[],
 ): Pipeline | undefined {
   if (stages.length === 0) return undefined;
   const { first, next } = link(joinPoint, stages);
-  return { joinPoint, stages, first, next };
+  return { joinPoint, stages, first, next, wrapperCount: 0 };
 }
 
 /** What is left of the stages once a check has answered. */
@@ -48,14 +46,17 @@ function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
   const firstChecked = stages.findIndex(({ checks }) => checks.length > 0);
   const certain = firstChecked < 0 ? stages : stages.slice(0, firstChecked);
   let inner = firstChecked < 0 ? undefined : branch(joinPoint, stages.slice(firstChecked));
-  for (const { aspectName, interceptor } of certain.toReversed()) {
+  for (const [position, { aspectName, interceptor }] of [...certain.entries()].reverse()) {
     const refuse = (value: unknown): never => {
       throw invalid(
         `The aspect ${aspectName} on ${joinPoint.service}.${String(joinPoint.name)} called next ` +
           `with ${describe(value)}. Pass it the call: next(call), or next(call.withArgs(...)).`,
       );
     };
-    inner = { first: interceptor, next: inner ? toChain(inner, refuse) : toMethod(refuse) };
+    inner = {
+      first: interceptor,
+      next: inner ? toChain(inner, position, refuse) : toMethod(refuse),
+    };
   }
   return inner ?? { first: runMethod, next: runMethod };
 }
@@ -74,7 +75,12 @@ function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
   return { first: decide, next: decide };
 }
 
-function toChain({ first, next }: Chain, refuse: Next): Next {
+/** V8 learns what to inline for each place in the source, so the outer positions get their own. */
+function toChain({ first, next }: Chain, position: number, refuse: Next): Next {
+  if (position === 0)
+    return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
+  if (position === 1)
+    return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
   return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
 }
 
@@ -82,10 +88,10 @@ function toMethod(refuse: Next): Next {
   return (call) => {
     if (!(call instanceof Invocation)) return refuse(call);
     const { method, receiver, args } = call;
-    // Short calls are spelt out, since `apply` is slower than the rest of a pipeline's step.
-    if (args.length === 0) return callMethod.call(method, receiver);
-    if (args.length === 1) return callMethod.call(method, receiver, args[0]);
-    if (args.length === 2) return callMethod.call(method, receiver, args[0], args[1]);
+    // Short calls are spelt out, since V8 turns a literal list of arguments into a direct call.
+    if (args.length === 0) return Reflect.apply(method, receiver, []);
+    if (args.length === 1) return Reflect.apply(method, receiver, [args[0]]);
+    if (args.length === 2) return Reflect.apply(method, receiver, [args[0], args[1]]);
     return Reflect.apply(method, receiver, args);
   };
 }

@@ -1,11 +1,13 @@
 import { Invocation } from '../call.js';
+import type { Pipeline } from '../pipeline.js';
+import { disguise } from '../reflection/disguise.js';
 import type { Method } from '../reflection/functions.js';
 import { copyMetadata } from '../reflection/metadata.js';
 import { isPlainPromise } from '../reflection/objects.js';
 import { answerIfAsked } from '../reflection/originals.js';
 import type { WovenMethod } from '../weaver.js';
 
-/** The three faces of one wrapped object. */
+/** One wrapped object, from the outside in. */
 export interface Wrapped {
   readonly proxy: object;
   readonly target: object;
@@ -14,12 +16,31 @@ export interface Wrapped {
 }
 
 /**
- * What a proxy hands out for a method: a Proxy of that method. It costs little to make, and has the
- * method's name, arity and properties by itself.
+ * A closure is faster to call, and a Proxy of the method is twenty times cheaper to make. A class
+ * with few instances keeps them long, so it gets closures. One with many gets proxies.
+ */
+const FEW_INSTANCES = 16;
+
+/**
+ * What a proxy hands out for a method. It runs the method on the target, and gives the proxy where
+ * the method gives the target.
  */
 export function wrapMethod(owner: Wrapped, key: PropertyKey, woven: WovenMethod): Method {
-  const traps = key === 'then' ? new ThenTraps(owner, woven) : new MethodTraps(owner, woven);
-  return woven.hasMetadata ? copyMetadata(woven.method, traps.wrapper) : traps.wrapper;
+  const { method, pipeline } = woven;
+  if (pipeline && pipeline.wrapperCount++ < FEW_INSTANCES) return asClosure(owner, woven, pipeline);
+  const { wrapper } = key === 'then' ? new ThenTraps(owner, woven) : new MethodTraps(owner, woven);
+  return woven.hasMetadata ? copyMetadata(method, wrapper) : wrapper;
+}
+
+function asClosure(owner: Wrapped, { method, isAsync }: WovenMethod, pipeline: Pipeline): Method {
+  const { proxy, target, service } = owner;
+  const { joinPoint, first, next } = pipeline;
+  return disguise(method, {
+    run(...args) {
+      const call = new Invocation(joinPoint, service, args, method, this === proxy ? target : this);
+      return showResult(owner, isAsync, first(call, next));
+    },
+  });
 }
 
 class MethodTraps implements ProxyHandler<Method> {
@@ -33,20 +54,14 @@ class MethodTraps implements ProxyHandler<Method> {
     this.wrapper = new Proxy(woven.method, this);
   }
 
-  /** Runs the method on the target, and gives the proxy where the method gives the target. */
   apply(method: Method, calledOn: unknown, args: unknown[]): unknown {
-    const { proxy, target, service } = this.owner;
+    const { owner } = this;
     const { pipeline, isAsync } = this.woven;
-    const receiver = calledOn === proxy ? target : calledOn;
-    let result: unknown;
-    if (pipeline === undefined) result = Reflect.apply(method, receiver, args);
-    else {
-      const { joinPoint, first, next } = pipeline;
-      result = first(new Invocation(joinPoint, service, args, method, receiver), next);
-    }
-    if (result === target) return proxy;
-    // Any other thenable came from an interceptor, and `then` could change it or set it off.
-    return isAsync && isPlainPromise(result) ? result.then(showProxy(this.owner)) : result;
+    const receiver = calledOn === owner.proxy ? owner.target : calledOn;
+    if (!pipeline) return showResult(owner, isAsync, Reflect.apply(method, receiver, args));
+    const { joinPoint, first, next } = pipeline;
+    const call = new Invocation(joinPoint, owner.service, args, method, receiver);
+    return showResult(owner, isAsync, first(call, next));
   }
 
   getPrototypeOf(method: Method): object | null {
@@ -60,13 +75,18 @@ class ThenTraps extends MethodTraps {
   override apply(then: Method, calledOn: unknown, args: unknown[]): unknown {
     const [onValue, ...others] = args;
     if (typeof onValue !== 'function') return super.apply(then, calledOn, args);
-    const show = showProxy(this.owner);
     const onShownValue = (...values: unknown[]): unknown =>
-      (onValue as Method)(...values.map(show));
+      (onValue as Method)(...values.map((value) => showResult(this.owner, false, value)));
     return super.apply(then, calledOn, [onShownValue, ...others]);
   }
 }
 
-function showProxy({ proxy, target }: Wrapped): (value: unknown) => unknown {
-  return (value) => (value === target ? proxy : value);
+function showResult(owner: Wrapped, isAsync: boolean, result: unknown): unknown {
+  if (result === owner.target) return owner.proxy;
+  // Any other thenable came from an interceptor, and `then` could change it or set it off.
+  return isAsync && isPlainPromise(result) ? showWhenResolved(owner, result) : result;
+}
+
+function showWhenResolved(owner: Wrapped, promise: Promise<unknown>): Promise<unknown> {
+  return promise.then((value) => showResult(owner, false, value));
 }

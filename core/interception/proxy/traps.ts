@@ -35,6 +35,9 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
 
   constructor(target: object, weaver: Weaver, holder: Traps | undefined) {
     super();
+    // The engine looks the trap up on every read, and finds an own property sooner.
+    // oxlint-disable-next-line no-self-assign, typescript/unbound-method
+    this.get = this.get;
     this.target = target;
     this.service = unwrap(target);
     this.weaver = weaver;

@@ -10,7 +10,9 @@ export type ErrorCode =
   | 'INVALID'
   | 'NOT_BOUND'
   | 'NOT_STUBBED'
+  | 'NO_MATCH'
   | 'NO_SCOPE'
+  | 'START_FAILED'
   | 'TIMEOUT'
   | 'TOO_DEEP'
   | 'VALIDATION'
@@ -22,7 +24,7 @@ export class HeddleError extends Error {
   readonly code: ErrorCode;
   /** The names of the keys from the requested service down to the fault. */
   readonly path: readonly string[];
-  /** Every fault that `verify` or `dispose` met. Empty on other errors. */
+  /** Every fault that `verify`, `start` or `dispose` met. Empty on other errors. */
   readonly problems: readonly HeddleError[];
 
   constructor(
@@ -39,6 +41,22 @@ export class HeddleError extends Error {
 
 export function invalid(message: string): HeddleError {
   return new HeddleError('INVALID', message);
+}
+
+/**
+ * Refuses an argument that would be dropped without a word. A number passes, since `map` and
+ * `forEach` add an index: `names.map(token)`.
+ */
+export function assertNoExtra(taker: string, extra: unknown, advice: string): void {
+  if (extra === undefined || typeof extra === 'number') return;
+  throw invalid(`${taker} has no use for its last argument, ${describe(extra)}. ${advice}`);
+}
+
+/** The message of an error of any realm, or else a name for what was thrown. */
+export function reasonOf(cause: unknown): string {
+  const isError =
+    cause instanceof Error || Object.prototype.toString.call(cause) === '[object Error]';
+  return isError ? (cause as Error).message : describe(cause);
 }
 
 /** Names a value in a message without running any of its code. */

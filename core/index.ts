@@ -1,6 +1,7 @@
 export { HeddleError, type ErrorCode } from './errors.js';
 
 export { aspectFactory, type Aspect } from './interception/aspects/aspect.js';
+export type { AspectOrKey } from './interception/aspects/entries.js';
 export { onlyIf, where } from './interception/aspects/groups.js';
 export type { Call, Interceptor, JoinPoint, Next } from './interception/call.js';
 export { intercepted } from './interception/decorators/intercepted.js';
@@ -13,18 +14,30 @@ export { marker, type Marker } from './interception/pointcuts/marker.js';
 export { allOf, anyOf, not, type Pointcut } from './interception/pointcuts/pointcut.js';
 export { unwrap } from './interception/reflection/originals.js';
 
-export { watchRequestReads } from './container/ambient.js';
-export { arg, type Argument } from './container/argument.js';
-export { Container, type Module } from './container/container.js';
-export { all, factory, keyed, lazy, named, optional } from './container/dependency.js';
-export type { Dependency, DependencyForm, Resolved } from './container/dependency.js';
-export { token, type Key, type Token } from './container/key.js';
-export type { Scope } from './container/scope.js';
+export { arg, type Argument } from './container/bindings/argument.js';
+export {
+  all,
+  consumer,
+  factory,
+  keyed,
+  lazy,
+  named,
+  optional,
+} from './container/bindings/dependency.js';
 export type {
-  AspectOrKey,
+  Dependency,
+  DependencyForm,
+  Resolved,
+  ServiceRequest,
+} from './container/bindings/dependency.js';
+export { token, type Key, type Token } from './container/bindings/key.js';
+export type {
   BindingOptions,
   BindingTarget,
   DecoratorOptions,
   DecoratorTarget,
-  ServiceRequest,
-} from './container/syntax.js';
+} from './container/bindings/syntax.js';
+export { Container, type ContainerOptions, type Module } from './container/container.js';
+export type { Verification } from './container/diagnostics/verify.js';
+export { watchRequestReads } from './container/lifetime/ambient.js';
+export type { Scope } from './container/scope.js';

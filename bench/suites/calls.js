@@ -89,8 +89,9 @@ const callSix = (wrapped) => {
   );
   return (count) => {
     let total = 0;
-    for (let index = 0; index < count; index++)
+    for (let index = 0; index < count; index++) {
       total = useService(wrapped[index % CLASS_COUNT], total);
+    }
     return total / SIX.length;
   };
 };

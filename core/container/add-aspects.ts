@@ -1,31 +1,51 @@
-import { place, type Placement, subjectFor, Loom, isObject } from '../interception/index.js';
 import { invalid } from '../errors.js';
-import type { AspectSource, Binding } from './binding.js';
-import { isKey, keyName, type Key } from './key.js';
-import { Pending } from './pending.js';
-import type { Plan } from './plan.js';
-import { matchesAny, matchesOwnMember, type Weaver } from './weaver.js';
+import {
+  isKeyEntry,
+  isObject,
+  placeholderFor,
+  resolveKeyEntry,
+  ServiceWrapper,
+} from '../interception/index.js';
+import type { AspectEntry, Entry } from '../interception/index.js';
+import { keyName, type Key } from './bindings/key.js';
+import type { Plan } from './planning/plan.js';
+import type { Engine } from './resolution/engine.js';
+import { settingsOf } from './weaving/expected-methods.js';
 
 /** Adds container-wide aspects, unless a singleton that is built already would miss one. */
 export function addAspects(
-  weaver: Weaver,
-  added: readonly AspectSource[],
+  engine: Engine,
+  added: readonly Entry[],
   resolve: (key: Key) => unknown,
 ): void {
-  const { registry } = weaver.planner;
+  const { registry } = engine;
   const before = registry.aspects;
+  const open = (entry: Entry): AspectEntry[] => {
+    if (!isKeyEntry(entry)) return [entry];
+    return entry.pointcuts.length > 0
+      ? [placeholderFor(entry)]
+      : resolveKeyEntry(entry, resolve(entry.key));
+  };
+  const wouldMiss = (plan: Plan): boolean => {
+    const { state, value } = engine.lifecycle.singletons.slotOf(plan);
+    if (state === 'empty') return false;
+    const aspects = engine.weaving.aspectsOf(plan.binding);
+    const reaching = added.filter((entry) => aspects?.wide.includes(entry));
+    if (!aspects || reaching.length === 0) return false;
+    // There is no telling which methods an unfinished one will have.
+    if (state !== 'ready') return true;
+    const entries = aspects.keepWide(reaching.flatMap(open));
+    return (
+      isObject(value) &&
+      ServiceWrapper.like(value, entries, settingsOf(plan.binding)).appliesTo(value)
+    );
+  };
+
   registry.change();
-  // They go in first, since what they depend on is exempt from them.
+  // They go in before the check, since what they depend on is exempt from them.
   registry.aspects = [...before, ...added];
   try {
-    const singletons = builtSingletons(registry.everything()).filter(
-      (plan) => weaver.containerAspectsOf(plan).length > 0,
-    );
-    if (singletons.length === 0) return;
-    const placements = added.flatMap((source) =>
-      isKey(source) ? place([resolve(source)]) : source,
-    );
-    const late = singletons.find((plan) => wouldMiss(plan, placements));
+    const late = engine.planner.plans.singletons().find(wouldMiss);
     if (!late) return;
     throw invalid(
       `The singleton ${keyName(late.binding.key)} is built already, and would miss this aspect. ` +
@@ -36,20 +56,4 @@ export function addAspects(
     registry.aspects = before;
     throw error;
   }
-}
-
-function builtSingletons(bindings: readonly Binding[]): Plan[] {
-  const plans = bindings.flatMap(({ plan }) => (plan?.singleton ? plan : []));
-  for (const plan of plans) plans.push(...(plan.outers?.values() ?? []));
-  return plans;
-}
-
-function wouldMiss({ singleton, binding }: Plan, placements: readonly Placement[]): boolean {
-  if (!singleton) return false;
-  const { isStarting, value } = singleton;
-  // There is no telling which methods an unfinished one will have.
-  if (isStarting || value instanceof Pending) return true;
-  if (!isObject(value)) return false;
-  const loom = new Loom(placements, subjectFor(value, undefined, keyName(binding.key)));
-  return matchesAny(loom, value) || matchesOwnMember(loom, value);
 }

@@ -1,47 +1,76 @@
-import { invalid } from '../errors.js';
+import { assertNoExtra, describe, invalid } from '../errors.js';
+import { isObject, isPromise, toEntries, type AspectOrKey } from '../interception/index.js';
 import { addAspects } from './add-aspects.js';
-import type { Argument } from './argument.js';
-import { BindingBuilder, DecoratorBuilder, toAspectSources } from './binding-builder.js';
-import { Binding } from './binding.js';
-import { assertFunction, toNeed, type Dependency, type Resolved } from './dependency.js';
+import { Binding } from './bindings/binding.js';
+import { BindingBuilder, DecoratorBuilder } from './bindings/builder.js';
+import { assertFunction, toSpec, type Dependency, type Resolved } from './bindings/dependency.js';
+import { assertKey, type Key } from './bindings/key.js';
+import { Registry } from './bindings/registry.js';
+import type { BindingTarget, DecoratorTarget } from './bindings/syntax.js';
 import { explain, toMermaid } from './diagnostics/render.js';
-import { verify } from './diagnostics/verify.js';
-import { Engine } from './engine.js';
-import { NAMESAKE } from './faults.js';
-import { assertKey, type Key } from './key.js';
+import { verify, type Verification } from './diagnostics/verify.js';
+import { NAMESAKE } from './planning/errors.js';
+import { Engine } from './resolution/engine.js';
 import { Resolver } from './resolver.js';
 import { Scope } from './scope.js';
-import type { AspectOrKey, BindingTarget, DecoratorTarget } from './syntax.js';
+import { startSingletons } from './start.js';
 
 /** A group of bindings. */
 export type Module = (container: Container) => void;
 
-/** Binds keys to services, builds them with their dependencies, and wraps them in aspects. */
+/** What `new Container` takes. */
+export interface ContainerOptions {
+  /** The scope of a class or factory whose binding names none. The default is `'transient'`. */
+  readonly defaultScope?: 'transient' | 'singleton' | 'request' | undefined;
+}
+
+/** @internal How `heddle/node`, of this copy or another, opens a scope as the running one. */
+export const RUN_IN_NEW_SCOPE: unique symbol = /* @__PURE__ */ Symbol.for('heddle.runInNewScope');
+
+/**
+ * Binds keys to services, builds them with their dependencies, and wraps them in aspects.
+ *
+ * @example
+ * const container = new Container().intercept(logging());
+ * container.bind(Orders).toSelf().inSingletonScope();
+ * container.get(Orders).place(order);
+ */
 export class Container extends Resolver {
   readonly #engine: Engine;
-  readonly #shortcuts: ReadonlyMap<unknown, () => unknown>;
 
-  constructor(...options: never[]) {
-    if (options.length > 0) {
-      throw invalid('A Container takes no options. Give each binding its scope.');
-    }
-    const engine = new Engine();
+  constructor(options: ContainerOptions = {}) {
+    const engine = new Engine(new Registry(defaultScopeOf(options)));
     super(engine);
     this.#engine = engine;
-    this.#shortcuts = engine.registry.shortcuts;
   }
 
-  /** Adds a binding for the key. */
+  /**
+   * Adds a binding for the key.
+   *
+   * @example
+   * container.bind(Mailer).to(SmtpMailer).inSingletonScope();
+   */
   bind<K extends Key>(key: K): BindingTarget<K> {
     assertKey(key, 'bind()');
+    assertNoExtra(
+      'bind()',
+      arguments[1],
+      'Write bind(key).to(Class), and toAlias(key) for a second key.',
+    );
     const { registry } = this.#engine;
     const builder = new BindingBuilder(registry, registry.add(registry.bindings, new Binding(key)));
     return builder as unknown as BindingTarget<K>;
   }
 
-  /** Replaces every binding of the key. Their own aspects go with them; decorators stay. */
+  /**
+   * Replaces every binding of the key. Their own aspects go with them; decorators stay.
+   *
+   * @example
+   * container.rebind(Mailer).toValue(mock<Mailer>());
+   */
   rebind<K extends Key>(key: K): BindingTarget<K> {
     assertKey(key, 'rebind()');
+    assertNoExtra('rebind()', arguments[1], 'Write rebind(key).to(Class).');
     if (this.#engine.registry.hasNamesake(key)) {
       throw invalid(`This ${key.name} has no binding to replace. ${NAMESAKE}`);
     }
@@ -51,84 +80,146 @@ export class Container extends Resolver {
   /** Removes every binding of the key. What they built lives on until it is disposed. */
   unbind(key: Key): this {
     assertKey(key, 'unbind()');
-    this.#engine.registry.change();
-    this.#engine.registry.bindings.delete(key);
+    assertNoExtra('unbind()', arguments[1], 'It removes all the bindings of one key.');
+    this.#engine.registry.remove(key);
     return this;
   }
 
   /** Whether the key has any binding, whatever its name or condition. */
   isBound(key: Key): boolean {
     assertKey(key, 'isBound()');
+    assertNoExtra('isBound()', arguments[1], 'It asks about all the bindings of one key.');
     return this.#engine.registry.bindings.has(key);
   }
 
-  /** Wraps the key's services in a class. The first decorator registered is innermost. */
+  /**
+   * Wraps the key's services in a class. The first decorator registered is innermost.
+   *
+   * @example
+   * container.decorate(Mailer).with(RateLimitedMailer);
+   */
   decorate<K extends Key>(key: K): DecoratorTarget<Resolved<K>> {
     assertKey(key, 'decorate()');
+    assertNoExtra('decorate()', arguments[1], 'Write decorate(key).with(Class).');
     const { registry } = this.#engine;
     return new DecoratorBuilder(registry, registry.add(registry.decorators, new Binding(key)));
   }
 
-  /** Adds aspects to every service that the container builds, outside each binding's own. */
+  /**
+   * Adds aspects to every service that the container builds, outside each binding's own.
+   *
+   * @example
+   * container.intercept(logging(), where(Roles, AuthAspect));
+   */
   intercept(...aspects: AspectOrKey[]): this {
-    addAspects(this.#engine.weaver, toAspectSources(aspects), (key) => this.get(key));
+    addAspects(this.#engine, toEntries(aspects), (key) => this.get(key));
     return this;
   }
 
-  /** Runs each module on this container, in order. */
+  /**
+   * Runs each module on this container, in order.
+   *
+   * @example
+   * container.load(storageModule, mailModule);
+   */
   load(...modules: Module[]): this {
     this.#openEngine();
     for (const module of modules) assertFunction(module, 'load()');
     for (const module of modules) {
-      const result: unknown = module(this);
-      if (result instanceof Promise) {
+      if (isPromise(module(this))) {
         throw invalid('A module must not be async. Bind at once, and wait in toAsyncFactory().');
       }
     }
     return this;
   }
 
-  /** Gives the service, building what it needs. */
-  override get<D extends Dependency>(dependency: D, ...args: Argument[]): Resolved<D> {
-    const shortcut = args.length === 0 ? this.#shortcuts.get(dependency) : undefined;
-    return shortcut === undefined ? super.get(dependency, ...args) : (shortcut() as Resolved<D>);
+  /**
+   * Builds every singleton now, async ones concurrently, so that `get` works for them all. It
+   * rejects with one error whose `problems` lists each that failed.
+   *
+   * @example
+   * await container.start();
+   * container.get(Server).listen(8080);
+   */
+  async start(): Promise<void> {
+    await startSingletons(this.#openEngine());
   }
 
-  /** Opens a request scope. Dispose it when the request ends. */
+  /**
+   * Opens a request scope. Dispose it when the request ends.
+   *
+   * @example
+   * await using scope = container.createScope();
+   * scope.provide(User, user).get(Checkout).run();
+   */
   createScope(): Scope {
-    return new Scope(this.#openEngine());
+    return new Scope(this.#engine, this.#openEngine().lifecycle.openScope());
   }
 
-  /** A container with the same bindings and aspects, and none of the instances. */
+  /** @internal */
+  [RUN_IN_NEW_SCOPE]<Result>(work: (scope: Scope) => Result): Result {
+    const { lifecycle } = this.#openEngine();
+    const state = lifecycle.openScope();
+    return lifecycle.ambient.runInScope(state, () => work(new Scope(this.#engine, state)));
+  }
+
+  /**
+   * A container with the same bindings and aspects, and none of the instances.
+   *
+   * @example
+   * const underTest = container.fork();
+   * underTest.rebind(Clock).toValue(fixedClock);
+   */
   fork(): Container {
-    const fork = new Container();
-    fork.#engine.registry.copyFrom(this.#openEngine().registry);
+    const { registry } = this.#openEngine();
+    const fork = new Container({ defaultScope: registry.defaultLifetime });
+    fork.#engine.registry.copyFrom(registry);
     return fork;
   }
 
   /**
    * Checks all of the wiring and builds nothing. It throws one error whose `problems` lists every
    * fault. `supplied` names the keys that callers pass with `arg`.
+   *
+   * @example
+   * for (const warning of container.verify().warnings) console.warn(warning.message);
    */
-  verify(options?: { readonly supplied?: readonly Key[] }): void {
+  verify(options?: { readonly supplied?: readonly Key[] }): Verification {
     const supplied = options?.supplied ?? [];
     for (const key of supplied) assertKey(key, 'verify()');
-    verify(this.#openEngine().weaver, supplied);
+    return verify(this.#openEngine(), supplied);
   }
 
-  /** A text tree of what `get` would do: bindings, lifetimes, decorators and aspects. */
+  /**
+   * A text tree of what `get` would do: bindings, lifetimes, decorators, aspects and annotations.
+   *
+   * @example
+   * console.log(container.explain(Orders));
+   */
   explain(dependency: Dependency): string {
-    return explain(this.#openEngine().weaver, toNeed(dependency, 'explain()'));
+    return explain(this.#openEngine(), toSpec(dependency, 'explain()'));
   }
 
   /** The same as `explain`, as a Mermaid flowchart: of one dependency, or of the whole container. */
   toMermaid(dependency?: Dependency): string {
-    const need = dependency === undefined ? undefined : toNeed(dependency, 'toMermaid()');
-    return toMermaid(this.#openEngine().weaver, need);
+    const spec = dependency === undefined ? undefined : toSpec(dependency, 'toMermaid()');
+    return toMermaid(this.#openEngine(), spec);
   }
 
   #openEngine(): Engine {
-    this.#engine.assertOpen(this.#engine.owner);
+    this.#engine.lifecycle.assertOpen();
     return this.#engine;
   }
+}
+
+function defaultScopeOf(options: ContainerOptions): NonNullable<ContainerOptions['defaultScope']> {
+  const usage = "A Container takes { defaultScope: 'transient' | 'singleton' | 'request' }";
+  if (!isObject(options) || options instanceof Resolver) {
+    throw invalid(`${usage}, not ${describe(options)}.`);
+  }
+  const { defaultScope = 'transient', ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw invalid(`${usage}. It has no option ${describe(unknown)}.`);
+  if (['transient', 'singleton', 'request'].includes(defaultScope)) return defaultScope;
+  throw invalid(`${usage}, not ${describe(defaultScope)}.`);
 }

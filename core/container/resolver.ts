@@ -1,17 +1,17 @@
-import { isObject } from '../interception/index.js';
 /// <reference lib="es2022" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
 import { describe, invalid } from '../errors.js';
-import { assertArguments, type Argument, type Arguments } from './argument.js';
-
-import { Binding } from './binding.js';
-import { all, optional, toNeed, type Dependency, type Resolved } from './dependency.js';
-import type { Engine } from './engine.js';
-import type { Frame, ScopeState } from './frame.js';
-import { isKey, type Class, type Key } from './key.js';
-import { ASYNC_DISPOSE, Owner } from './owner.js';
-import { listStep, Plan, ROOT } from './plan.js';
-import { considerShortcut } from './shortcut.js';
+import { isObject } from '../interception/index.js';
+import { assertArguments, NONE, type Argument, type Arguments } from './bindings/argument.js';
+import { Binding } from './bindings/binding.js';
+import { all, optional, toSpec, type Dependency, type Resolved } from './bindings/dependency.js';
+import type { Class, Key } from './bindings/key.js';
+import { ASYNC_DISPOSE } from './lifetime/owner.js';
+import type { ScopeState } from './lifetime/shared-instances.js';
+import { listStep, Plan } from './planning/plan.js';
+import type { Compiled, Context } from './resolution/context.js';
+import { fillProperties } from './resolution/creation.js';
+import type { Engine } from './resolution/engine.js';
 
 /** What a container and a scope have in common: they give services, and dispose them. */
 export abstract class Resolver {
@@ -24,41 +24,68 @@ export abstract class Resolver {
     this.#scope = scope;
   }
 
-  /** Gives the service, building what it needs. */
+  /**
+   * Gives the service, building what it needs.
+   *
+   * @example
+   * const orders = container.get(Orders);
+   */
   get<D extends Dependency>(dependency: D, ...args: Argument[]): Resolved<D> {
     const engine = this.#engine;
-    const frame = this.#enter(args, false);
-    const need = toNeed(dependency, 'get()');
-    const step = engine.planner.step(need, ROOT);
-    const { version } = engine.registry;
-    const service = engine.resolve(step, frame);
-    // A constructor may have changed the bindings, and so outdated the step.
-    const isRepeatable = !this.#scope && args.length === 0 && version === engine.registry.version;
-    if (isRepeatable && step.kind === 'service' && isKey(need)) {
-      considerShortcut(engine, need, step.plan);
+    const known = engine.requested.get(dependency);
+    // A finished singleton needs no resolution. A scope must first check that it is still open.
+    if (known?.slot?.state === 'ready' && args.length === 0 && !this.#scope) {
+      return known.slot.value as Resolved<D>;
     }
-    return service as Resolved<D>;
+    const context = this.#begin(args, false);
+    return engine.run(
+      known ?? engine.compileRequest(toSpec(dependency, 'get()')),
+      context,
+    ) as Resolved<D>;
   }
 
-  /** Gives the service once its async factories and activation hooks have finished. */
+  /**
+   * Gives the service once its async factories and activation hooks have finished.
+   *
+   * @example
+   * const db = await container.getAsync(Db);
+   */
   async getAsync<D extends Dependency>(dependency: D, ...args: Argument[]): Promise<Resolved<D>> {
-    const frame = this.#enter(args, true);
-    const step = this.#engine.planner.step(toNeed(dependency, 'getAsync()'), ROOT);
-    const [service] = await this.#engine.resolveAsync(step, frame);
+    const engine = this.#engine;
+    const context = this.#begin(args, true);
+    const [service] = await engine.runAsync(
+      engine.compileRequest(toSpec(dependency, 'getAsync()')),
+      context,
+    );
     return service as Resolved<D>;
   }
 
-  /** Gives `undefined` when nothing is bound for the dependency. Any other fault still throws. */
+  /**
+   * Gives `undefined` when nothing is bound for the dependency. Any other fault still throws.
+   *
+   * @example
+   * container.tryGet(Metrics)?.count('start');
+   */
   tryGet<D extends Dependency>(dependency: D, ...args: Argument[]): Resolved<D> | undefined {
     return this.get(optional(dependency), ...args);
   }
 
-  /** Gives a service for every binding of the key whose condition holds, in order. */
+  /**
+   * Gives a service for every binding of the key whose condition holds, in order.
+   *
+   * @example
+   * for (const plugin of container.getAll(Plugin)) plugin.install();
+   */
   getAll<T>(key: Key<T>, ...args: Argument[]): T[] {
     return this.get(all(key), ...args);
   }
 
-  /** Fills what the object's class lists in `static injectProperties = { field: dependency }`. */
+  /**
+   * Fills what the object's class lists in `static injectProperties = { field: dependency }`.
+   *
+   * @example
+   * const page = container.injectInto(new Page());
+   */
   injectInto<T extends object>(object: T, ...args: Argument[]): T {
     const type: unknown = isObject(object) ? object.constructor : undefined;
     if (typeof type !== 'function' || !('injectProperties' in type)) {
@@ -67,21 +94,25 @@ export abstract class Resolver {
           '`static injectProperties = { field: dependency }`.',
       );
     }
-    const plan = this.#engine.registry.remember(type.prototype as object, () =>
-      planForExisting(type as unknown as Class),
+    const engine = this.#engine;
+    const { plan, properties, values } = engine.registry.remember(type.prototype as object, () =>
+      compileProperties(engine, type as unknown as Class),
     );
-    const { dependencies, properties } = this.#engine.planner.recipeOf(plan);
-    const step = listStep(dependencies);
-    const values = this.#engine.resolve(step, { ...this.#enter(args, false), plan }) as unknown[];
-    properties.forEach(
-      (name, index) => ((object as Record<string, unknown>)[name] = values[index]),
+    return fillProperties(
+      object,
+      properties,
+      engine.run(values, this.#begin(args, false, plan)) as unknown[],
     );
-    return object;
   }
 
-  /** Disposes what it owns, dependents first. It goes on past failures, and reports them all. */
+  /**
+   * Disposes what it owns, dependents first. It goes on past failures, and reports them all.
+   *
+   * @example
+   * process.once('SIGTERM', () => container.dispose());
+   */
   dispose(): Promise<void> {
-    return this.#engine.lifecycle.dispose(this.#scope?.owner ?? this.#engine.owner);
+    return this.#engine.lifecycle.dispose(this.#scope?.owner ?? this.#engine.lifecycle.owner);
   }
 
   /** The same as `dispose`, for `await using`. */
@@ -89,24 +120,18 @@ export abstract class Resolver {
     return this.dispose();
   }
 
-  #enter(args: Arguments, isAsync: boolean): Frame {
-    const scope = this.#scope;
-    const owner = scope?.owner ?? new Owner('provisional');
-    this.#engine.assertOpen(owner);
+  #begin(args: Arguments, isAsync: boolean, holder?: Plan): Context {
+    this.#engine.lifecycle.assertOpen(this.#scope?.owner);
     if (args.length > 0) assertArguments(args);
-    return {
-      plan: undefined,
-      parent: undefined,
-      depth: 0,
-      args,
-      owner,
-      scope,
-      singleton: undefined,
-      isAsync,
-    };
+    return this.#engine.begin(holder, args.length > 0 ? args : NONE, this.#scope, isAsync);
   }
 }
 
-function planForExisting(type: Class): Plan {
-  return new Plan(new Binding(type, { kind: 'existing', type }), 'transient', []);
+function compileProperties(
+  engine: Engine,
+  type: Class,
+): { plan: Plan; properties: readonly string[]; values: Compiled } {
+  const plan = new Plan(new Binding(type, { kind: 'existing', type }), 'transient', NONE);
+  const { steps, properties } = engine.planner.inputsOf(plan);
+  return { plan, properties, values: engine.compile(listStep(steps)) };
 }

@@ -1,8 +1,8 @@
 import { invalid } from '../errors.js';
-import { keyOf, toNeed, type Dependency, type Resolved } from './dependency.js';
-import type { Engine } from './engine.js';
-import type { ScopeState } from './frame.js';
-import { isKey, keyName } from './key.js';
+import { keyOf, toSpec, type Dependency, type Resolved } from './bindings/dependency.js';
+import { isKey, keyName } from './bindings/key.js';
+import type { ScopeState } from './lifetime/shared-instances.js';
+import type { Engine } from './resolution/engine.js';
 import { Resolver } from './resolver.js';
 
 /** One request's worth of services. It owns what it builds, and disposes that. */
@@ -11,26 +11,27 @@ export class Scope extends Resolver {
   readonly #state: ScopeState;
 
   /** @internal */
-  constructor(engine: Engine) {
-    const state = engine.lifecycle.openScope();
+  constructor(engine: Engine, state: ScopeState) {
     super(engine, state);
     this.#engine = engine;
     this.#state = state;
   }
 
-  /** @internal */
-  static internalsOf(scope: Scope): [Engine, ScopeState] {
-    return [scope.#engine, scope.#state];
-  }
-
-  /** Supplies this scope's value for a key, or a `named` key, that is bound `toScopeValue()`. */
+  /**
+   * Supplies this scope's value for a key, or a `named` key, that is bound `toScopeValue()`.
+   *
+   * @example
+   * scope.provide(RequestId, request.headers['x-request-id']);
+   */
   provide<D extends Dependency>(key: D, value: Resolved<D>): this {
-    this.#engine.assertOpen(this.#state.owner);
-    const need = toNeed(key, 'provide()');
-    const name = !isKey(need) && need.form === 'named' ? need.name : undefined;
-    const label = keyName(keyOf(need));
+    this.#engine.lifecycle.assertOpen(this.#state.owner);
+    const spec = toSpec(key, 'provide()');
+    const boundKey = keyOf(spec);
+    if (!boundKey) throw invalid('provide() takes a key or a named key, not consumer().');
+    const name = !isKey(spec) && spec.form === 'named' ? spec.name : undefined;
+    const label = keyName(boundKey);
     const bindings = this.#engine.registry
-      .bindingsOf(keyOf(need))
+      .bindingsOf(boundKey)
       .filter((binding) => binding.target?.kind === 'scope value' && binding.name === name);
     if (bindings.length === 0) {
       throw invalid(`${label} is not a scope value. Add container.bind(${label}).toScopeValue().`);

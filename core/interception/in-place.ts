@@ -87,7 +87,7 @@ function patchFor(
     const pipeline = weaver.forMethod(name, descriptor.value);
     if (pipeline) wrappers.value = wrapInPlace(service, descriptor.value, pipeline);
   }
-  for (const kind of weaver.options.accessors ? (['get', 'set'] as const) : []) {
+  for (const kind of weaver.accessorKinds) {
     const accessor = descriptor[kind];
     const pipeline = accessor && weaver.forAccessor(name, kind);
     if (pipeline) wrappers[kind] = wrapInPlace(service, accessor, pipeline);

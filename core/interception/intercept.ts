@@ -1,16 +1,12 @@
 import { describe, invalid } from '../errors.js';
 import type { Aspect } from './aspects/aspect.js';
 import { toAspectEntries } from './aspects/entries.js';
-import { hasMethodAt, missingMethod } from './aspects/expected-methods.js';
 import type { Interceptor } from './call.js';
-import { isWovenInPlace, weaveInPlace } from './in-place.js';
-import { describeService } from './join-point.js';
+import { isWovenInPlace } from './in-place.js';
 import { checkOptions, type InterceptOptions } from './options.js';
-import { assertListedMembers } from './proxy/nested.js';
-import { createProxy } from './proxy/traps.js';
 import { isObject, isPromise } from './reflection/objects.js';
 import { unwrap } from './reflection/originals.js';
-import { Weaver } from './weaver.js';
+import { ServiceWrapper } from './service-wrapper.js';
 
 /**
  * Wraps every method of the target in a pipeline of the aspects. The first listed is outermost.
@@ -31,16 +27,10 @@ export function intercept<T extends object>(
   }
   const { label, mode, accessors, nested } = checkOptions(options);
   const entries = toAspectEntries(aspects);
-  const service = describeService(target, { label });
-  assertListedMembers(nested, target, service.label);
-  const has = (name: string): boolean => hasMethodAt(target, name, Boolean(nested));
-  const problem = missingMethod(entries, service, target, has);
+  const wrapper = ServiceWrapper.like(target, entries, { label, mode, accessors, nested });
+  const problem = wrapper.missingMethod(entries, target);
   if (problem) throw problem;
-
-  const weaver = new Weaver(entries, service, { accessors, nested });
-  if (mode !== 'inPlace') return createProxy(target, weaver) as T;
-  weaveInPlace(target, weaver);
-  return target;
+  return wrapper.wrap(target) as T;
 }
 
 /**

@@ -77,10 +77,12 @@ function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
 
 /** V8 learns what to inline for each place in the source, so the outer positions get their own. */
 function toChain({ first, next }: Chain, position: number, refuse: Next): Next {
-  if (position === 0)
+  if (position === 0) {
     return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
-  if (position === 1)
+  }
+  if (position === 1) {
     return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
+  }
   return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
 }
 

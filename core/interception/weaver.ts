@@ -40,6 +40,11 @@ export class Weaver {
     this.options = options;
   }
 
+  /** The kinds of accessor that are intercepted. */
+  get accessorKinds(): readonly ('get' | 'set')[] {
+    return this.options.accessors ? ['get', 'set'] : [];
+  }
+
   forMethod(name: MemberName, method: object): Pipeline | undefined {
     return this.#pipeline(name, 'method', isAsyncFunction(method));
   }

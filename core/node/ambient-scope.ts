@@ -1,28 +1,30 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { platform, type Ambient, type Surroundings } from '../container/ambient.js';
-import { Container } from '../container/container.js';
-import { assertFunction } from '../container/dependency.js';
-
-import { Scope } from '../container/scope.js';
+import { assertFunction, current as currentForm } from '../container/bindings/dependency.js';
+import type { Dependency, DependencyForm, Resolved } from '../container/bindings/dependency.js';
+import { RUN_IN_NEW_SCOPE, type Container } from '../container/container.js';
+import { platform } from '../container/lifetime/ambient.js';
+import type { Scope } from '../container/scope.js';
 import { describe, HeddleError, invalid } from '../errors.js';
+import { isObject } from '../interception/index.js';
 
-/** One store serves all containers: on Node 20 each AsyncLocalStorage slows every promise. */
-const running = new AsyncLocalStorage<ReadonlyMap<object, Surroundings>>();
-
-const WATCHERS = {};
-const watchers = () => (running.getStore()?.get(WATCHERS) ?? []) as ((keyName: string) => void)[];
-
-const ambient: Ambient = {
-  noteRead: (_, keyName) => watchers().forEach((onRead) => onRead(keyName)),
-  watch: (onRead, work) => ambient.run(WATCHERS, [...watchers(), onRead] as never, work),
-  read: (engine) => running.getStore()?.get(engine),
-  run: (engine, surroundings, work) =>
-    running.run(new Map(running.getStore()).set(engine, surroundings), work),
-};
+/**
+ * A function that gives the instance of the running scope. With it a singleton can use a
+ * request-scoped service.
+ *
+ * @example
+ * static inject = [current(User)] as const; // gives () => User
+ */
+export function current<D extends Dependency>(dependency: D): DependencyForm<() => Resolved<D>> {
+  platform.storage ??= new AsyncLocalStorage();
+  return currentForm(dependency);
+}
 
 /**
  * Opens a scope, runs the function in it, and disposes the scope when the function has settled.
  * Inside, through any awaits, `current(key)` and `container.get` reach that scope.
+ *
+ * @example
+ * await runInScope(container, (scope) => scope.provide(User, user).get(Checkout).run());
  */
 export async function runInScope<Result>(
   container: Container,
@@ -30,11 +32,9 @@ export async function runInScope<Result>(
 ): Promise<Awaited<Result>> {
   assertContainer(container, 'runInScope()');
   assertFunction(work, 'runInScope()');
-  platform.ambient = ambient;
+  platform.storage ??= new AsyncLocalStorage();
 
-  const scope = container.createScope();
-  const [engine, state] = Scope.internalsOf(scope);
-  return await ambient.run(engine, { scope: state }, async (): Promise<Awaited<Result>> => {
+  return await container[RUN_IN_NEW_SCOPE](async (scope): Promise<Awaited<Result>> => {
     let result: Awaited<Result>;
     try {
       result = await work(scope);
@@ -51,6 +51,6 @@ export async function runInScope<Result>(
 }
 
 export function assertContainer(value: unknown, taker: string): void {
-  if (value instanceof Container) return;
+  if (isObject(value) && RUN_IN_NEW_SCOPE in value) return;
   throw invalid(`${taker} takes a Container first, not ${describe(value)}.`);
 }

@@ -1,6 +1,5 @@
-export { current } from '../container/dependency.js';
-export { runInScope } from './ambient-scope.js';
-export { loadModules } from './load-modules.js';
+export { current, runInScope } from './ambient-scope.js';
+export { loadModules, scanClasses } from './folders.js';
 export {
   scopePerRequest,
   type HttpRequest,

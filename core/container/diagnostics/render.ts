@@ -1,9 +1,12 @@
-import type { Need } from '../dependency.js';
-import { MAX_DEPTH } from '../plan.js';
-import type { Weaver } from '../weaver.js';
+import type { DependencySpec } from '../bindings/dependency.js';
+import { MAX_DEPTH } from '../planning/plan.js';
+import type { Engine } from '../resolution/engine.js';
 import { describeGraph, type Link, type Node } from './graph.js';
 
-export function explain(weaver: Weaver, need: Need): string {
+/** Mermaid refuses a larger diagram, and only the page that draws it can raise these. */
+const MERMAID_LIMITS = { maxEdges: 500, maxTextSize: 50_000 };
+
+export function explain(engine: Engine, dependency: DependencySpec): string {
   const lines: string[] = [];
   const shown = new Set<Node>();
 
@@ -24,17 +27,17 @@ export function explain(weaver: Weaver, need: Need): string {
       print(link, indent + (isLast ? '└─ ' : '├─ '), indent + (isLast ? '   ' : '│  '), depth + 1);
     }
   };
-  for (const root of describeGraph(weaver, need)) print(root, '', '', 1);
+  for (const root of describeGraph(engine, dependency)) print(root, '', '', 1);
   return lines.join('\n');
 }
 
-export function toMermaid(weaver: Weaver, need: Need | undefined): string {
+export function toMermaid(engine: Engine, dependency: DependencySpec | undefined): string {
   const ids = new Map<Node, string>();
   const idOf = (node: Node): string => {
     if (!ids.has(node)) ids.set(node, `n${ids.size}`);
     return ids.get(node) as string;
   };
-  for (const { node } of describeGraph(weaver, need)) idOf(node);
+  for (const { node } of describeGraph(engine, dependency)) idOf(node);
 
   const lines = ['flowchart TD'];
   for (const [node, id] of ids) {
@@ -44,7 +47,13 @@ export function toMermaid(weaver: Weaver, need: Need | undefined): string {
       lines.push(`  ${id} -->${label && `|${label}|`} ${idOf(next)}`);
     }
   }
-  return lines.join('\n');
+  const diagram = lines.join('\n');
+  const edgeCount = lines.length - 1 - ids.size;
+  if (edgeCount <= MERMAID_LIMITS.maxEdges && diagram.length <= MERMAID_LIMITS.maxTextSize) {
+    return diagram;
+  }
+  const limits = `maxEdges: ${edgeCount}, maxTextSize: ${diagram.length + 1000}`;
+  return `${diagram}\n  %% This is past Mermaid's limits. Draw one key, or initialize it with ${limits}.`;
 }
 
 function oneLine(text: string): string {
@@ -53,10 +62,13 @@ function oneLine(text: string): string {
   });
 }
 
-/** Everything that Mermaid, Markdown or HTML could read as syntax goes in as a character code. */
+/**
+ * Everything that Mermaid, Markdown or HTML could read as syntax goes in as a character code.
+ * Mermaid takes `direction TB` for a command even between quotes.
+ */
 function asMermaidText(text: string): string {
   return oneLine(text).replace(
-    /[^\p{L}\p{N} ,()]/gu,
+    /[^\p{L}\p{N} ,()]|(?<=direction) /gu,
     (character) => `#${character.codePointAt(0)};`,
   );
 }

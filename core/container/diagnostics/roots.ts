@@ -1,17 +1,14 @@
-import type { Binding } from '../binding.js';
-import { edgesOf, plansAt, type Edge } from '../edges.js';
-import { ROOT, type Plan } from '../plan.js';
-import { holdsAt } from '../registry.js';
-import type { Weaver } from '../weaver.js';
+import type { Binding } from '../bindings/binding.js';
+import { plansAt } from '../planning/edges.js';
+import { ROOT, type Plan } from '../planning/plan.js';
+import type { Weaving } from '../weaving/weaving.js';
 
 /**
  * The plans that nothing else leads to, in registration order. Every other binding is checked
  * where it is used, under the conditions and with the arguments that it has there.
  */
-export function findRoots(weaver: Weaver): Plan[] {
-  const { planner } = weaver;
-  const edgesFrom = (plan: Plan): Edge[] =>
-    edgesOf(planner, weaver.stepsOf(plan), plan, plan.base.args);
+export function findRoots(weaving: Weaving): Plan[] {
+  const { planner } = weaving;
 
   /** Drops each plan whose binding an earlier one leads to. */
   const sweep = (starts: readonly Plan[]): Plan[] => {
@@ -24,7 +21,7 @@ export function findRoots(weaver: Weaver): Plan[] {
         if (seen.has(plan)) continue;
         seen.add(plan);
         reached.add(plan.binding);
-        for (const next of plansAt(edgesFrom(plan))) queue.push(next);
+        for (const next of plansAt(weaving.edgesFrom(plan))) queue.push(next);
       }
       return true;
     });
@@ -32,11 +29,11 @@ export function findRoots(weaver: Weaver): Plan[] {
   // Of plans that lead to each other the first is kept, so those that others rely on go first.
   const suppliesOthers = (plan: Plan): boolean =>
     plan.name !== undefined ||
-    edgesFrom(plan).some(({ args }) => args.some(({ inherit }) => inherit));
+    weaving.edgesFrom(plan).some(({ args }) => args.some(({ inherit }) => inherit));
 
   const eligible = [...planner.registry.bindings.values()]
     .flat()
-    .filter((binding) => holdsAt(binding, ROOT))
+    .filter((binding) => binding.holdsAt(ROOT))
     .map((binding) => planner.decorated(binding, ROOT));
   const forwards = sweep([...eligible.filter(suppliesOthers), ...eligible]);
   return sweep(forwards.reverse()).sort((a, b) => a.base.id - b.base.id);

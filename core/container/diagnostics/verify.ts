@@ -1,131 +1,152 @@
-import { instancesOf, classMayHaveMethod, prototypeOf } from '../../interception/index.js';
 import type { HeddleError } from '../../errors.js';
-import { inherited, NONE, type Arguments } from '../argument.js';
-import type { Binding } from '../binding.js';
-import { findCaptives } from '../captives.js';
-import { edgesOf, isEager, planAt, Visits } from '../edges.js';
-import { unknownMethod } from '../expectations.js';
-import { cycle, fault, notBound, summarise, tooDeep } from '../faults.js';
-import { keyName, type Key } from '../key.js';
-import { readNeeds } from '../needs.js';
-import { argumentsOf, isCycle, MAX_DEPTH, Plan, ROOT, type Descent, type Step } from '../plan.js';
-import { holdsAt } from '../registry.js';
-import type { Weaver } from '../weaver.js';
-import { knownAspects } from './known-aspects.js';
+import { ServiceWrapper } from '../../interception/index.js';
+import { inheritedArguments, NONE, type Arguments } from '../bindings/argument.js';
+import type { Binding } from '../bindings/binding.js';
+import { readDependencies } from '../bindings/declared-dependencies.js';
+import type { Key } from '../bindings/key.js';
+import { findCaptives } from '../lifetime/captives.js';
+import { argumentsOf } from '../planning/arguments.js';
+import { isEager, planAt, Visits } from '../planning/edges.js';
+import { cycle, errorAt, notBound, summarise, tooDeep } from '../planning/errors.js';
+import { MAX_DEPTH, Plan, ROOT, type ResolutionPath, type Step } from '../planning/plan.js';
+import type { Engine } from '../resolution/engine.js';
+import { instancesMayHave, missingMethod, settingsOf } from '../weaving/expected-methods.js';
 import { findRoots } from './roots.js';
+import { knownAspects } from './survey.js';
+import { findWarnings } from './warnings.js';
 
+/** What `verify` gives when the wiring has no fault. */
+export interface Verification {
+  /** Pointcuts and conditions that can never match, each with the code `NO_MATCH`. */
+  readonly warnings: readonly HeddleError[];
+}
+
+/** Where a resolution begins: at the root, or at a late dependency of the holder. */
 interface Start {
   readonly plan: Plan;
   readonly args: Arguments;
-  readonly holder: Descent | undefined;
+  readonly holder: ResolutionPath | undefined;
 }
 
-export function verify(weaver: Weaver, supplied: readonly Key[]): void {
-  const { planner } = weaver;
-  const { registry } = planner;
-  const inspection = new Inspection(weaver);
+export function verify(engine: Engine, supplied: readonly Key[]): Verification {
+  const { planner, registry } = engine;
+  const inspection = new Inspection(engine);
   const check = (plan: Plan): void =>
-    inspection.check(plan, argumentsOf(plan, undefined, inherited(supplied, NONE)));
+    inspection.check(plan, argumentsOf(plan, undefined, inheritedArguments(supplied, NONE)));
 
-  for (const root of findRoots(weaver)) check(root);
+  for (const root of findRoots(engine.weaving)) check(root);
   // What is left is cut off by the depth limit or an argument, or waits for its condition.
-  for (const [table, isDecorator] of [
-    [registry.bindings, false],
-    [registry.decorators, true],
-  ] as const) {
-    for (const binding of [...table.values()].flat()) {
-      if (inspection.checked.has(binding)) continue;
-      if (!isDecorator && holdsAt(binding, ROOT)) check(planner.decorated(binding, ROOT));
-      else inspection.checkUnused(binding, isDecorator);
-    }
+  for (const binding of [...registry.bindings.values()].flat()) {
+    if (inspection.checked.has(binding)) continue;
+    if (binding.holdsAt(ROOT)) check(planner.decorated(binding, ROOT));
+    else inspection.checkUnused(binding, false);
   }
-  const { problems } = inspection;
+  for (const decorator of [...registry.decorators.values()].flat()) {
+    if (!inspection.checked.has(decorator)) inspection.checkUnused(decorator, true);
+  }
+  const { problems, checked } = inspection;
   if (problems.length > 0) throw summarise('VERIFY_FAILED', 'The wiring has', problems);
+  return { warnings: findWarnings(engine, checked) };
 }
 
 class Inspection {
   readonly problems: HeddleError[] = [];
-  readonly checked = new Set<Binding>();
-  readonly #weaver: Weaver;
+  /** Each binding that was reached, with the first of its plans. */
+  readonly checked = new Map<Binding, Plan>();
+  readonly #engine: Engine;
   readonly #heights = new Visits<number>();
   /** What has been reported, so that a fault that many paths lead to is listed once. */
   readonly #reported = new Set<Step | string>();
   readonly #starts: Start[] = [];
 
-  constructor(weaver: Weaver) {
-    this.#weaver = weaver;
+  constructor(engine: Engine) {
+    this.#engine = engine;
   }
 
   check(root: Plan, args: Arguments): void {
     this.#starts.push({ plan: root, args, holder: undefined });
-    for (const start of this.#starts) this.#descend(start.plan, start.args, start.holder);
+    for (const start of this.#starts) {
+      this.#descend({ plan: start.plan, parent: start.holder }, 1, start.args);
+    }
     this.#starts.length = 0;
   }
 
   checkUnused(binding: Binding, isDecorator: boolean): void {
     const { key } = binding;
-    const needs = readNeeds(binding, isDecorator);
-    if ('problem' in needs) {
+    const { registry } = this.#engine;
+    const declared = readDependencies(binding, isDecorator);
+    if ('problem' in declared) {
       const plan = new Plan(binding, 'transient', NONE);
-      this.problems.push(fault('INVALID', needs.problem, { plan, parent: undefined }));
-    } else if (!this.#weaver.planner.registry.bindings.has(key)) {
-      this.problems.push(
-        notBound({ key, name: undefined }, this.#weaver.planner.registry, ROOT, undefined),
-      );
+      this.problems.push(errorAt('INVALID', declared.problem, { plan, parent: undefined }));
+    } else if (!registry.bindings.has(key)) {
+      this.problems.push(notBound({ key, name: undefined }, registry, ROOT, undefined));
     }
   }
 
-  /** Gives the number of services on the longest way down from the plan. */
-  #descend(plan: Plan, args: Arguments, parent: Descent | undefined): number {
-    const here: Descent = { plan, parent, depth: (parent?.depth ?? 0) + 1 };
-    if (isCycle(plan, parent)) {
-      this.#report(`cycle ${plan.binding.id} ${parent?.plan?.binding.id}`, () => cycle(here));
+  /** Gives the number of services on the longest way down from the end of the path. */
+  #descend(path: ResolutionPath, depth: number, args: Arguments): number {
+    const { plan, parent } = path;
+    const { weaving } = this.#engine;
+    if (isCycle(path, depth)) {
+      this.#report(`cycle ${plan.binding.id} ${parent?.plan.binding.id}`, () => cycle(path));
       return 0;
     }
     const known = this.#heights.get(plan, args);
-    if (here.depth - 1 + (known ?? 1) > MAX_DEPTH) {
-      this.#report('too deep', () => tooDeep(here));
+    if (depth - 1 + (known ?? 1) > MAX_DEPTH) {
+      this.#report('too deep', () => tooDeep(path));
       return 0;
     }
     if (known !== undefined) return known;
 
-    if (!this.checked.has(plan.binding)) this.#checkAspects(plan, here);
-    this.checked.add(plan.binding);
+    if (!this.checked.has(plan.binding)) {
+      this.#checkExpectedMethods(path);
+      this.checked.set(plan.binding, plan);
+    }
     if (plan.lifetime === 'singleton') {
-      this.problems.push(...findCaptives(this.#weaver, plan, parent));
+      this.problems.push(...findCaptives(weaving, plan, () => parent));
     }
 
     let height = 1;
-    for (const edge of edgesOf(this.#weaver.planner, this.#weaver.stepsOf(plan), plan, args)) {
+    for (const edge of weaving.edgesFrom(plan, args)) {
       const { to } = edge;
       const next = planAt(edge);
-      if ('toError' in to) this.#report(to, () => to.toError(here));
+      if ('toError' in to) this.#report(to, () => to.toError(path));
       else if (next && isEager(edge)) {
-        height = Math.max(height, 1 + this.#descend(next, edge.args, here));
-      } else if (next) {
-        this.#starts.push({ plan: next, args: edge.args, holder: { ...here, depth: 0 } });
-      }
+        height = Math.max(
+          height,
+          1 + this.#descend({ plan: next, parent: path }, depth + 1, edge.args),
+        );
+      } else if (next) this.#starts.push({ plan: next, args: edge.args, holder: path });
     }
     this.#heights.set(plan, args, height);
     return height;
   }
 
-  #checkAspects(plan: Plan, here: Descent): void {
-    const { target, key } = plan.binding;
-    if (target?.kind !== 'class' || !this.#weaver.mayWeave(plan)) return;
-    const prototype = prototypeOf(target.type);
-    const problem = unknownMethod(
-      this.#weaver.planner.registry,
-      knownAspects(this.#weaver, plan),
-      instancesOf(prototype, undefined, keyName(key)),
-      prototype,
-      (name) => classMayHaveMethod(target.type, name),
+  #checkExpectedMethods(path: ResolutionPath): void {
+    const { binding } = path.plan;
+    const { target } = binding;
+    if (target?.kind !== 'class' || !this.#engine.weaving.aspectsOf(binding)) return;
+    const wrapper = ServiceWrapper.ofClass(target.type, NONE, settingsOf(binding));
+    const problem = missingMethod(
+      this.#engine.registry,
+      knownAspects(this.#engine, path.plan),
+      wrapper,
+      wrapper.service.prototype,
+      (name) => instancesMayHave(binding, target.type, name),
     );
-    if (problem) this.#report(problem.message, () => fault('INVALID', [problem.message], here));
+    if (problem) this.#report(problem.message, () => errorAt('INVALID', [problem.message], path));
   }
 
   #report(identity: Step | string, toError: () => HeddleError): void {
     if (!this.#reported.has(identity)) this.problems.push(toError());
     this.#reported.add(identity);
   }
+}
+
+/** Looks no further up than where this resolution began. */
+function isCycle({ plan, parent }: ResolutionPath, depth: number): boolean {
+  for (let above = parent; above && depth > 1; above = above.parent, depth--) {
+    if (plan.isSameService(above.plan)) return true;
+  }
+  return false;
 }

@@ -23,7 +23,7 @@ export type AspectOrKey = Aspect | Interceptor | AspectKey;
 
 /** What the `where`s and `onlyIf`s around an aspect leave to it. */
 export interface Limits {
-  readonly pointcuts: readonly Matcher[];
+  readonly pointcuts: readonly { readonly source: unknown; readonly matches: Matcher }[];
   readonly checks: readonly CallCheck[];
 }
 
@@ -57,6 +57,27 @@ export function toAspectEntries(values: readonly unknown[], limits?: Limits): As
   return withoutKeys(toEntries(values, limits));
 }
 
+/** What a key stood for, under the limits that were put on the key. */
+export function resolveKeyEntry(entry: KeyEntry, aspect: unknown): AspectEntry[] {
+  return toAspectEntries([aspect], entry);
+}
+
+/** Takes the members that the key's aspect could, while that aspect is not resolved. It fails closed. */
+export function placeholderFor(entry: Entry): AspectEntry {
+  const name = entryName(entry);
+  const refuse: Interceptor = ({ joinPoint }) => {
+    throw invalid(
+      `The aspect ${name} selects ${joinPoint.service}.${String(joinPoint.name)}, which was not ` +
+        'there when the service was built. Define the method in its class or its factory.',
+    );
+  };
+  return {
+    pointcuts: entry.pointcuts,
+    checks: entry.checks,
+    aspect: { name, weave: () => refuse },
+  };
+}
+
 export function withoutKeys(entries: Entry[]): AspectEntry[] {
   const keyed = entries.find(isKeyEntry);
   if (!keyed) return entries as AspectEntry[];
@@ -82,7 +103,7 @@ export function inOrder(entries: readonly AspectEntry[]): AspectEntry[] {
 }
 
 export function selects({ pointcuts }: Limits, joinPoint: JoinPoint): boolean {
-  return pointcuts.every((matches) => matches(joinPoint));
+  return pointcuts.every(({ matches }) => matches(joinPoint));
 }
 
 /** Asks each aspect that selects the member for its interceptor. */

@@ -27,7 +27,7 @@ import {
 export function where(pointcut: Pointcut, ...aspects: AspectOrKey[]): Aspect {
   const matches = toMatcher(pointcut);
   if (aspects.length === 0) throw invalid("where() has no aspect. Write where('find*', timing()).");
-  return group(toEntries(aspects, { pointcuts: [matches], checks: [] }));
+  return group(toEntries(aspects, { pointcuts: [{ source: pointcut, matches }], checks: [] }));
 }
 
 /**

@@ -8,7 +8,7 @@ import { isMethod, prototypeOf, sourceOf, type Method } from '../reflection/func
 import { isInterceptableName, listMembers } from '../reflection/members.js';
 import { copyClassMetadata } from '../reflection/metadata.js';
 import { prototypeChain } from '../reflection/objects.js';
-import { answerIfAsked, unwrap } from '../reflection/originals.js';
+import { prototypeWithAnswer, unwrap } from '../reflection/originals.js';
 import { Weaver } from '../weaver.js';
 import { assertExpectedMethods, declare, type Declaration } from './declared-method.js';
 import { defineDecorator, type Decorator, type DecoratorSite } from './site.js';
@@ -48,9 +48,9 @@ function declareClass(site: DecoratorSite, declaration: Declaration): object {
 
   // Arrow fields, and the methods of subclasses, come into sight only when an instance is made.
   const weavers = new WeakMap<object, Weaver>();
-  const original = { service: unwrap(type) };
+  const service = unwrap(type);
   const watched: Method = new Proxy(type, {
-    getPrototypeOf: () => (answerIfAsked(watched, original), Reflect.getPrototypeOf(type)),
+    getPrototypeOf: () => prototypeWithAnswer(type, { proxy: watched, service }),
     construct(_, args, newTarget) {
       const ownPrototype = prototypeOf(newTarget) ?? prototype;
       let weaver = weavers.get(ownPrototype);

@@ -33,7 +33,7 @@ export function defineDecorator(
   const misplaced = (name: unknown): never => {
     throw invalid(
       `@${decoratorName} goes on a class or a method, and ${String(name)} is neither. ` +
-        'Put it on the class, or make the member a method.',
+        "Put it on the class. For a getter or setter, also pass { accessors: true } to intercept() or the binding's interceptOptions(), with the aspects.",
     );
   };
 

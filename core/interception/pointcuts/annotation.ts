@@ -2,7 +2,7 @@ import { describe, invalid, nameOf } from '../../errors.js';
 import type { JoinPoint } from '../call.js';
 import { defineDecorator, type Decorator } from '../decorators/site.js';
 import { isClass, prototypeOf } from '../reflection/functions.js';
-import { hasMethod, listMethods, sourceOfClass } from '../reflection/members.js';
+import { assignedFields, hasMethod, listMethods } from '../reflection/members.js';
 import { isObject } from '../reflection/objects.js';
 import { createMark, markClass, markMethod, marksAt, markSite, standForMark } from './marks.js';
 
@@ -113,9 +113,7 @@ function ownersOf(type: object, method: string, annotationName: string): object[
   const prototype = prototypeOf(type) as object;
   const owners = [prototype, type].filter((owner) => hasMethod(owner, method));
   if (owners.length > 0) return owners;
-  // With no instance at hand, an arrow field shows only as an assignment in the source.
-  const assigned = sourceOfClass(type).matchAll(/([\w$]+)(?:\s*=(?![=>])|["'], )/g);
-  if ([...assigned].some(([, field]) => field === method)) return [prototype];
+  if (assignedFields(type).includes(method)) return [prototype];
   const methods = [...listMethods(prototype).keys(), ...listMethods(type).keys()];
   throw invalid(
     `${annotationName}.put() names the method ${describe(method)}, which ${nameOf(type)} lacks. ` +

@@ -1,4 +1,4 @@
-import { describe, invalid } from '../../errors.js';
+import { assertNoExtra, describe, invalid } from '../../errors.js';
 import type { JoinPoint } from '../call.js';
 import { serviceOf, withHolders } from '../join-point.js';
 import { isAsyncFunction } from '../reflection/async-functions.js';
@@ -29,6 +29,7 @@ export type Pointcut =
  * where(not('health*'), logging());
  */
 export function not(pointcut: Pointcut): (joinPoint: JoinPoint) => boolean {
+  assertNoExtra('not()', arguments[1], 'List several pointcuts in an array.');
   const matches = toMatcher(pointcut);
   return (joinPoint) => !matches(joinPoint);
 }

@@ -4,7 +4,7 @@ import { disguise } from '../reflection/disguise.js';
 import type { Method } from '../reflection/functions.js';
 import { copyMetadata } from '../reflection/metadata.js';
 import { isPlainPromise } from '../reflection/objects.js';
-import { answerIfAsked } from '../reflection/originals.js';
+import { prototypeWithAnswer } from '../reflection/originals.js';
 import type { WovenMethod } from '../weaver.js';
 
 /** One wrapped object, from the outside in. */
@@ -65,8 +65,7 @@ class MethodTraps implements ProxyHandler<Method> {
   }
 
   getPrototypeOf(method: Method): object | null {
-    answerIfAsked(this.wrapper, { method });
-    return Reflect.getPrototypeOf(method);
+    return prototypeWithAnswer(method, { proxy: this.wrapper, method });
   }
 }
 

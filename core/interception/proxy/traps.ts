@@ -3,7 +3,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { Method } from '../reflection/functions.js';
 import { findMember, isInterceptableName, type Descriptor } from '../reflection/members.js';
 import { isLanguagePrototype, isObject } from '../reflection/objects.js';
-import { answerIfAsked, unwrap } from '../reflection/originals.js';
+import { prototypeWithAnswer, unwrap } from '../reflection/originals.js';
 import type { Weaver } from '../weaver.js';
 import { wrapMethod, type Wrapped } from './method-wrapper.js';
 import { isNestedService } from './nested.js';
@@ -100,8 +100,8 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
     return true;
   }
 
-  getPrototypeOf(shadow: object): object | null {
-    return Reflect.getPrototypeOf(answerIfAsked(this.proxy, this) ? shadow : this.target);
+  getPrototypeOf(): object | null {
+    return prototypeWithAnswer(this.target, this);
   }
 
   setPrototypeOf(_shadow: object, prototype: object | null): boolean {

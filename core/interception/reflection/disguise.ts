@@ -2,7 +2,7 @@ import { nameOf } from '../../errors.js';
 import type { Method } from './functions.js';
 import { copyMetadata } from './metadata.js';
 import { isLanguagePrototype } from './objects.js';
-import { answerIfAsked } from './originals.js';
+import { prototypeWithAnswer } from './originals.js';
 
 /**
  * Makes `run` pass for the original: its name, arity, properties, metadata and `new`. It comes as
@@ -22,7 +22,7 @@ function imitate(original: Method, run: Method): Method {
 function proxy(method: Method, run: Method): Method {
   const wrapper: Method = new Proxy(method, {
     apply: (_, receiver, args: unknown[]) => run.apply(receiver, args),
-    getPrototypeOf: () => (answerIfAsked(wrapper, { method }), Reflect.getPrototypeOf(method)),
+    getPrototypeOf: () => prototypeWithAnswer(method, { proxy: wrapper, method }),
   });
   return wrapper;
 }

@@ -66,6 +66,14 @@ export function classMayHaveMethod(type: object, name: string): boolean {
   return findMember(prototypeOf(type), name) !== undefined || sourceOfClass(type).includes(name);
 }
 
+/** The fields that a class's source assigns to, in a declaration, a constructor or a compiler's helper. */
+export function assignedFields(type: object): string[] {
+  const assignments = /(?<![\w$#])([\w$]+)\s*=(?![=>])|\(this, ?["']([\w$]+)["'],/g;
+  return [...sourceOfClass(type).matchAll(assignments)].map(
+    ([, field, quoted]) => field ?? (quoted as string),
+  );
+}
+
 /** The source of a class and of all that it extends. */
 export function sourceOfClass(type: object): string {
   return prototypeChain(type)

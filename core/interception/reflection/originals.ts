@@ -1,14 +1,14 @@
 import { sharedByCopies } from '../copies.js';
-import { isObject } from './objects.js';
 
 /*
- * To learn whether a value is one of our proxies, we note it here and read its prototype. Our
- * `getPrototypeOf` traps see that they are asked, and leave an answer. A WeakMap would be plainer,
- * but one entry in it costs more than all the rest of wrapping an instance.
+ * To learn whether a value is one of our proxies, we say that we are asking, and walk its prototype
+ * chain. Our `getPrototypeOf` traps then leave an answer. A WeakMap would be plainer, but one entry
+ * in it costs more than all the rest of wrapping an instance.
  */
 
 /** What one of our proxies stands for. */
 export interface Original {
+  readonly proxy: object;
   /** Set when it is the proxy of a service. */
   readonly service?: object;
   /** Set when it is the wrapper of a method. */
@@ -17,34 +17,37 @@ export interface Original {
   readonly weaver?: object;
 }
 
-interface Question {
-  about: object | undefined;
-  answer: Original | undefined;
-}
-
-const question = /* @__PURE__ */ sharedByCopies<Question>('question', () => ({
-  about: undefined,
-  answer: undefined,
+const question = /* @__PURE__ */ sharedByCopies('question', () => ({
+  isOpen: false,
+  answer: undefined as Original | undefined,
 }));
 
+/** It has no instance, so `instanceof` walks the whole chain. For an ordinary object that is quick. */
+class Nothing {}
+
 export function originalOf(value: unknown): Original | undefined {
-  if (!isObject(value)) return undefined;
-  question.about = value;
+  question.isOpen = true;
   try {
-    Reflect.getPrototypeOf(value);
+    if (value instanceof Nothing) return undefined;
   } catch {
     // A revoked Proxy is none of ours.
   }
   const { answer } = question;
-  question.about = question.answer = undefined;
-  return answer;
+  question.isOpen = false;
+  question.answer = undefined;
+  // One of ours may also have answered from further up the chain.
+  return answer?.proxy === value ? answer : undefined;
 }
 
-/** For a `getPrototypeOf` trap to call. It tells whether `originalOf` was the reader. */
-export function answerIfAsked(proxy: unknown, original: Original): boolean {
-  if (question.about !== proxy) return false;
-  question.answer = original;
-  return true;
+/** For our `getPrototypeOf` traps. Only the first one that is reached answers. */
+export function prototypeWithAnswer(target: object, original: Original): object | null {
+  const isAsked = question.isOpen;
+  question.isOpen = false;
+  try {
+    return Reflect.getPrototypeOf(target);
+  } finally {
+    if (isAsked) question.answer = original;
+  }
 }
 
 /**

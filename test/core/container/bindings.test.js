@@ -198,7 +198,7 @@ test('a second token with the name of a bound one is pointed out', (t) => {
   for (const method of ['get', 'rebind']) {
     t.throws(() => container[method](token('Key')), { message: /Another token of that name/ });
   }
-  t.throws(() => new Container({ defaultScope: 'singleton' }), { code: 'INVALID' });
+  t.throws(() => new Container({ defaultScope: 'shared' }), { code: 'INVALID' });
 });
 
 test.serial('injectInto keeps nothing', async (t) => {

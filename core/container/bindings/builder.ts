@@ -1,0 +1,238 @@
+import { assertNoExtra, invalid } from '../../errors.js';
+import {
+  checkOptions,
+  isAsyncFunction,
+  isObject,
+  toEntries,
+  type InterceptOptions,
+  type Method,
+} from '../../interception/index.js';
+import { arg, mergeArguments } from './argument.js';
+import type { Binding, Lifetime, Target } from './binding.js';
+import {
+  ancestorNamed,
+  injectedInto,
+  parentNamed,
+  predicate,
+  type Condition,
+} from './condition.js';
+import { assertFunction, toSpec, type ServiceRequest } from './dependency.js';
+import {
+  assertName,
+  describeWithAdvice,
+  keyName,
+  type AbstractClass,
+  type Class,
+  type Key,
+} from './key.js';
+import type { Registry } from './registry.js';
+
+/** The fluent chain that `decorate` gives. Its types, and what each step means, are in syntax.ts. */
+export class DecoratorBuilder {
+  protected readonly registry: Registry;
+  protected readonly binding: Binding;
+
+  constructor(registry: Registry, binding: Binding) {
+    this.registry = registry;
+    this.binding = binding;
+  }
+
+  with(type: Class, deps?: unknown): this {
+    if (typeof type !== 'function' || !type.prototype) {
+      const advice = 'An instance goes in toValue(), and a function in toFactory().';
+      throw this.refuse(`needs a class, not ${describeWithAdvice(type, advice)}`);
+    }
+    return this.setTarget({ kind: 'class', type, deps });
+  }
+
+  whenInjectedInto(consumer: AbstractClass, extra?: unknown): this {
+    return this.#addCondition(injectedInto(consumer, false), extra);
+  }
+
+  whenInjectedExactlyInto(consumer: AbstractClass, extra?: unknown): this {
+    return this.#addCondition(injectedInto(consumer, true), extra);
+  }
+
+  whenParentNamed(name: string, extra?: unknown): this {
+    return this.#addCondition(parentNamed(name), extra);
+  }
+
+  whenAnyAncestorNamed(name: string, extra?: unknown): this {
+    return this.#addCondition(ancestorNamed(name, true), extra);
+  }
+
+  whenNoAncestorNamed(name: string, extra?: unknown): this {
+    return this.#addCondition(ancestorNamed(name, false), extra);
+  }
+
+  when(accepts: (request: ServiceRequest) => boolean, extra?: unknown): this {
+    return this.#addCondition(predicate(accepts), extra);
+  }
+
+  intercept(...aspects: unknown[]): this {
+    const entries = toEntries(aspects);
+    this.edit().aspects = [...this.binding.aspects, ...entries];
+    return this;
+  }
+
+  inPlace(): this {
+    return this.#addOptions({ mode: 'inPlace' });
+  }
+
+  interceptOptions(options: InterceptOptions): this {
+    if (checkOptions(options).mode) {
+      throw this.refuse('takes its mode from inPlace(), not from interceptOptions().');
+    }
+    return this.#addOptions(options);
+  }
+
+  protected setTarget(target: Target): this {
+    if (this.binding.target) throw this.refuse('has a target already. Use rebind() to replace it.');
+    this.edit().target = target;
+    return this;
+  }
+
+  /** Gives the binding for a change to what it builds. */
+  protected edit(): Binding {
+    const { binding } = this;
+    this.registry.change();
+    if (binding.isLocked) {
+      throw this.refuse(
+        'has built its singleton already, which would miss this change. Finish the binding ' +
+          'before the first get().',
+      );
+    }
+    binding.cache = undefined;
+    return binding;
+  }
+
+  protected refuse(problem: string): Error {
+    return invalid(`The binding for ${keyName(this.binding.key)} ${problem}`);
+  }
+
+  #addOptions(added: InterceptOptions): this {
+    const options = checkOptions({ ...this.binding.interceptOptions, ...added });
+    this.edit().interceptOptions = options;
+    return this;
+  }
+
+  #addCondition(condition: Condition, extra: unknown): this {
+    assertNoExtra(
+      'A condition',
+      extra,
+      'For either of two, add a binding for each, or use when().',
+    );
+    this.registry.change();
+    this.binding.conditions = [...this.binding.conditions, condition];
+    if (condition.ancestorName !== undefined) {
+      this.registry.ancestorNames.add(condition.ancestorName);
+    }
+    return this;
+  }
+}
+
+/** The fluent chain that `bind` gives. */
+export class BindingBuilder extends DecoratorBuilder {
+  to(type: Class, deps?: unknown): this {
+    return this.with(type, deps);
+  }
+
+  toSelf(deps?: unknown): this {
+    const { key } = this.binding;
+    if (typeof key !== 'function') throw this.refuse('has a token for its key. Use to(Class).');
+    return this.setTarget({ kind: 'class', type: key as Class, deps });
+  }
+
+  toValue(value: unknown): this {
+    return this.setTarget({ kind: 'value', value });
+  }
+
+  toFactory(create: Method, deps?: unknown): this {
+    assertFunction(create, 'toFactory()');
+    return this.setTarget({ kind: 'factory', create, deps });
+  }
+
+  toAsyncFactory(create: Method, deps?: unknown): this {
+    assertFunction(create, 'toAsyncFactory()');
+    this.setTarget({ kind: 'async factory', create, deps });
+    this.binding.isAsync = true;
+    return this;
+  }
+
+  toAlias(dependency: unknown, extra?: unknown): this {
+    assertNoExtra('toAlias()', extra, 'For a name, write toAlias(named(key, name)).');
+    return this.setTarget({ kind: 'alias', dependency: toSpec(dependency, 'toAlias()') });
+  }
+
+  toFactories(methods: unknown): this {
+    if (!isObject(methods) || 'form' in methods) {
+      throw this.refuse('needs an object of factories: toFactories({ create: factory(Foo) }).');
+    }
+    const names = Object.keys(methods);
+    const create: Method = (...made) =>
+      Object.fromEntries(names.map((name, at) => [name, made[at]]));
+    return this.toFactory(create, Object.values(methods));
+  }
+
+  toScopeValue(): this {
+    this.registry.hasRequestScope = true;
+    return this.setTarget({ kind: 'scope value' });
+  }
+
+  named(name: string, extra?: unknown): this {
+    assertNoExtra('named()', extra, 'For a second name, bind an alias.');
+    assertName(name, 'named()');
+    if (this.binding.name !== undefined) {
+      throw this.refuse('has a name already. For a second name, bind an alias.');
+    }
+    this.edit().name = name;
+    return this;
+  }
+
+  withArgument(key: Key, value: never): this {
+    const args = mergeArguments([arg(key, value)], this.binding.args);
+    this.edit().args = args;
+    return this;
+  }
+
+  inSingletonScope(): this {
+    return this.#liveAs('singleton');
+  }
+
+  inRequestScope(): this {
+    this.registry.hasRequestScope = true;
+    return this.#liveAs('request');
+  }
+
+  inTransientScope(): this {
+    return this.#liveAs('transient');
+  }
+
+  injectProperties(): this {
+    this.edit().injectsProperties = true;
+    return this;
+  }
+
+  onActivation(hook: Method, extra?: unknown): this {
+    assertNoExtra('onActivation()', extra, 'Call it once for each hook.');
+    assertFunction(hook, 'onActivation()');
+    this.edit().activations = [...this.binding.activations, hook];
+    this.binding.isAsync ||= isAsyncFunction(hook);
+    return this;
+  }
+
+  onDeactivation(hook: Method, extra?: unknown): this {
+    assertNoExtra('onDeactivation()', extra, 'Call it once for each hook.');
+    assertFunction(hook, 'onDeactivation()');
+    this.edit().deactivations = [...this.binding.deactivations, hook];
+    return this;
+  }
+
+  #liveAs(lifetime: Lifetime): this {
+    const { binding } = this;
+    const chosen = binding.target?.kind === 'scope value' ? 'request' : binding.lifetime;
+    if (chosen) throw this.refuse(`is in ${chosen} scope already. Give a binding one scope.`);
+    this.edit().lifetime = lifetime;
+    return this;
+  }
+}

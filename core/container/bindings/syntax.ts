@@ -1,0 +1,110 @@
+import type { AspectOrKey, InterceptOptions } from '../../interception/index.js';
+import type {
+  Dependency,
+  DependencyForm,
+  Resolved,
+  ResolvedAll,
+  ServiceRequest,
+} from './dependency.js';
+import type { AbstractClass, Class, Key } from './key.js';
+
+type List = readonly Dependency[];
+
+type Listed<C, Deps> = Deps extends List ? Deps : C extends { inject: infer Own } ? Own : [];
+
+/** What the compiler shows when a list of dependencies does not fit a constructor. */
+interface DependenciesDoNotFitConstructor<Given, Wanted> {
+  readonly 'Give each parameter a typed key, in order: `static inject = [A, B] as const`': [
+    Given,
+    Wanted,
+  ];
+}
+
+type Wired<C, Deps> = C extends new (...args: infer Wanted) => unknown
+  ? ResolvedAll<Listed<C, Deps>> extends Wanted
+    ? unknown
+    : DependenciesDoNotFitConstructor<ResolvedAll<Listed<C, Deps>>, Wanted>
+  : { readonly 'toSelf() needs a class that is not abstract. Use to(Class)': C };
+
+/** What `bind` gives: say what the key stands for. */
+export interface BindingTarget<K extends Key, T = Resolved<K>> {
+  /** An instance of the class, built with `deps`, or else with its `static inject`. */
+  to<C extends Class<T>, const Deps extends List | undefined = undefined>(
+    type: C & Wired<C, Deps>,
+    deps?: Deps,
+  ): BindingOptions<T>;
+  /** An instance of the key, which is a class. */
+  toSelf<const Deps extends List | undefined = undefined>(
+    this: Wired<K, Deps>,
+    deps?: Deps,
+  ): BindingOptions<T>;
+  /** This very value. The container never disposes it. */
+  toValue(value: T): BindingOptions<T>;
+  /** What the function returns. */
+  toFactory<const Deps extends List = []>(
+    create: (...args: NoInfer<ResolvedAll<Deps>>) => T,
+    deps?: Deps,
+  ): BindingOptions<T>;
+  /** What the function's promise gives. Resolve it with `getAsync`. */
+  toAsyncFactory<const Deps extends List = []>(
+    create: (...args: NoInfer<ResolvedAll<Deps>>) => PromiseLike<T>,
+    deps?: Deps,
+  ): BindingOptions<T>;
+  /** Whatever another dependency gives. */
+  toAlias(dependency: Dependency<T>): BindingOptions<T>;
+  /** An object whose methods are generated: `{ create: factory(Foo, Name) }`. */
+  toFactories(methods: { [Name in keyof T]: DependencyForm<T[Name]> }): BindingOptions<T>;
+  /** A value that each scope supplies with `provide`. */
+  toScopeValue(): BindingOptions<T>;
+}
+
+/** What `decorate` gives. */
+export interface DecoratorTarget<T> {
+  /** Wraps each service of the key in the class, which receives it where it lists the key. */
+  with<C extends Class<T>, const Deps extends List | undefined = undefined>(
+    type: C & Wired<C, Deps>,
+    deps?: Deps,
+  ): DecoratorOptions;
+}
+
+/** Conditions and aspects, in any order. All conditions must hold. */
+export interface DecoratorOptions {
+  /** When the direct consumer is this class or a subclass. */
+  whenInjectedInto(consumer: AbstractClass): this;
+  /** When the direct consumer is this very class. */
+  whenInjectedExactlyInto(consumer: AbstractClass): this;
+  /** When the consumer's binding has this name. */
+  whenParentNamed(name: string): this;
+  /** When a binding on the way here, from the root or the nearest shared instance, has the name. */
+  whenAnyAncestorNamed(name: string): this;
+  /** When none has. */
+  whenNoAncestorNamed(name: string): this;
+  /** When the predicate holds. It is asked on every resolution. */
+  when(predicate: (request: ServiceRequest) => boolean): this;
+  /** Wraps the service in these aspects, inside the container-wide ones. */
+  intercept(...aspects: AspectOrKey[]): this;
+  /** Installs the aspects on the instance itself, instead of on a proxy. */
+  inPlace(): this;
+  /** How the service is wrapped, for its own aspects and the container-wide ones. */
+  interceptOptions(options: Omit<InterceptOptions, 'mode'>): this;
+}
+
+/** The rest of a binding, in any order. */
+export interface BindingOptions<T> extends DecoratorOptions {
+  /** Serves only requests for this name, and `all`. */
+  named(name: string): this;
+  /** Gives the service and its decorators this value in place of the key's binding. */
+  withArgument<K extends Key>(key: K, value: Resolved<K>): this;
+  /** One instance for the container. */
+  inSingletonScope(): this;
+  /** One instance for each scope. */
+  inRequestScope(): this;
+  /** A new instance for each consumer, whatever the container's `defaultScope`. */
+  inTransientScope(): this;
+  /** Fills what the class lists in `static injectProperties`, before aspects and hooks. */
+  injectProperties(): this;
+  /** Runs on each new service. `getAsync` waits for a promise that it returns. */
+  onActivation(hook: (service: T) => unknown): this;
+  /** Runs when the service's owner is disposed, before its own dispose method. */
+  onDeactivation(hook: (service: T) => unknown): this;
+}

@@ -1,0 +1,58 @@
+import {
+  isObject,
+  ServiceWrapper,
+  unwrap,
+  type AspectEntry,
+  type KeyEntry,
+} from '../../interception/index.js';
+import type { Plan } from '../planning/plan.js';
+import type { Engine } from '../resolution/engine.js';
+import { settingsOf, type ResolvedAspects } from '../weaving/expected-methods.js';
+import { NOT_NEEDED } from '../weaving/service-aspects.js';
+
+/** What can be told of a service's aspects without building anything. */
+export interface KnownAspects extends ResolvedAspects {
+  /** Keys whose aspects do not exist yet, and that no `where` aims. What they select is not known. */
+  readonly unbuilt: readonly KeyEntry[];
+}
+
+/** A service to look at: its instance if it exists, else its class. */
+export interface Survey {
+  readonly wrapper: ServiceWrapper;
+  /** The instance, or else the class's prototype. */
+  readonly holder: object | null;
+  /** Set when there is no instance. */
+  readonly type?: object;
+}
+
+export function knownAspects({ planner, weaving, lifecycle }: Engine, plan: Plan): KnownAspects {
+  const aspects = weaving.aspectsOf(plan.binding);
+  if (!aspects) return { wide: [], own: [], unbuilt: [] };
+  const fromKeys = aspects.keys.map(({ key }) => {
+    const step = planner.step(key, plan);
+    return (
+      (step.kind === 'service' ? lifecycle.singletons.peek(step.plan) : undefined) ?? NOT_NEEDED
+    );
+  });
+  const unbuilt = aspects.keys.filter(
+    ({ pointcuts }, at) => pointcuts.length === 0 && fromKeys[at] === NOT_NEEDED,
+  );
+  return { ...aspects.resolve(fromKeys), unbuilt };
+}
+
+/** `undefined` when only running a factory would tell, or when the service is a primitive. */
+export function survey(
+  { lifecycle }: Engine,
+  plan: Plan,
+  entries: readonly AspectEntry[],
+): Survey | undefined {
+  const { target } = plan.binding;
+  const settings = settingsOf(plan.binding);
+  const instance = lifecycle.singletons.peek(plan);
+  if (isObject(instance)) {
+    return { wrapper: ServiceWrapper.like(instance, entries, settings), holder: unwrap(instance) };
+  }
+  if (target?.kind !== 'class') return undefined;
+  const wrapper = ServiceWrapper.ofClass(target.type, entries, settings);
+  return { wrapper, holder: wrapper.service.prototype, type: target.type };
+}

@@ -1,0 +1,127 @@
+import { HeddleError, reasonOf } from '../../errors.js';
+import { isObject, type Method } from '../../interception/index.js';
+import { keyName } from '../bindings/key.js';
+import type { Plan } from '../planning/plan.js';
+
+/** Something to do at disposal. */
+export interface Cleanup {
+  readonly plan: Plan;
+  readonly instance: unknown;
+  /** Without one, it is the instance's own dispose method that runs. */
+  readonly hook: Method | undefined;
+  readonly older: Cleanup | undefined;
+}
+
+// Where the language lacks these, compilers fall back on the registered symbols.
+export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
+  Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+
+/** Keeps what must be cleaned up, for a container, a scope, or a resolution that may yet fail. */
+export class Owner {
+  /** A provisional owner hands its instances on if its resolution succeeds, and else disposes them. */
+  readonly isProvisional: boolean;
+  /** While closing it builds nothing new, but a disposer can still reach what exists. */
+  state: 'open' | 'closing' | 'closed' = 'open';
+  /** A late dependency is younger than its consumer, so age alone no longer gives the order. */
+  hasLateDependencies = false;
+  /** Tells a disposer that disposes its own owner from a second caller, who should wait. */
+  isInDisposer = false;
+  private youngest: Cleanup | undefined = undefined;
+  private underWay: Set<Promise<unknown>> | undefined = undefined;
+
+  constructor(isProvisional: boolean) {
+    this.isProvisional = isProvisional;
+  }
+
+  get isEmpty(): boolean {
+    return !this.youngest && !this.underWay;
+  }
+
+  add(plan: Plan, instance: unknown, hook?: Method): void {
+    this.youngest = { plan, instance, hook, older: this.youngest };
+  }
+
+  /** Keeps the instance if it can be disposed. A provisional owner seldom needs to know, and asks later. */
+  adopt(plan: Plan, instance: unknown): void {
+    if (this.isProvisional || isDisposable(instance)) this.add(plan, instance);
+  }
+
+  /** Ends a provisional owner's part. With no `keeper`, the instances are the caller's. */
+  handOver(keeper: Owner | undefined): void {
+    if (!this.isProvisional) return;
+    if (keeper && keeper.state !== 'closed') {
+      for (const { plan, instance, hook } of this.takeCleanups()) keeper.add(plan, instance, hook);
+    }
+    this.youngest = undefined;
+    this.state = 'closed';
+  }
+
+  /** Disposal waits for the work, which may yet add something to dispose. */
+  waitFor(work: Promise<unknown>): void {
+    const underWay = (this.underWay ??= new Set());
+    const forget = (): boolean => underWay.delete(done);
+    const done: Promise<unknown> = work.then(forget, forget);
+    underWay.add(done);
+  }
+
+  /** Goes on past failures, and gives them all. `sort` gets the youngest first. */
+  async close(sort: (cleanups: Cleanup[]) => Cleanup[]): Promise<HeddleError[]> {
+    this.state = 'closing';
+    while (this.underWay?.size) await Promise.all(this.underWay);
+
+    const problems: HeddleError[] = [];
+    const cleanups = withoutRepeats(this.takeCleanups()).reverse();
+    const needsSorting = this.hasLateDependencies && cleanups.length > 1;
+    for (const cleanup of needsSorting ? sort(cleanups) : cleanups) {
+      try {
+        await this.start(cleanup);
+      } catch (cause) {
+        const name = keyName(cleanup.plan.binding.key);
+        const message = `Disposing ${name} failed: ${reasonOf(cause)}`;
+        problems.push(new HeddleError('DISPOSE_FAILED', message, { path: [name], cause }));
+      }
+    }
+    this.state = 'closed';
+    return problems;
+  }
+
+  /** Oldest first. */
+  private takeCleanups(): Cleanup[] {
+    const cleanups: Cleanup[] = [];
+    for (let cleanup = this.youngest; cleanup; cleanup = cleanup.older) {
+      if (cleanup.hook || isDisposable(cleanup.instance)) cleanups.push(cleanup);
+    }
+    this.youngest = undefined;
+    return cleanups.reverse();
+  }
+
+  private start({ instance, hook }: Cleanup): unknown {
+    this.isInDisposer = true;
+    try {
+      return hook ? hook(instance) : disposerOf(instance)?.call(instance);
+    } finally {
+      this.isInDisposer = false;
+    }
+  }
+}
+
+export function isDisposable(instance: unknown): boolean {
+  return disposerOf(instance) !== undefined;
+}
+
+function disposerOf(instance: unknown): Method | undefined {
+  if (!isObject(instance)) return undefined;
+  const disposable = instance as Record<symbol, unknown>;
+  const dispose = disposable[ASYNC_DISPOSE] ?? disposable[DISPOSE];
+  return typeof dispose === 'function' ? (dispose as Method) : undefined;
+}
+
+/** A factory may give one object twice. */
+function withoutRepeats(cleanups: Cleanup[]): Cleanup[] {
+  if (cleanups.length < 2) return cleanups;
+  const seen = new Set<unknown>();
+  return cleanups.filter(
+    ({ instance, hook }) => hook || (!seen.has(instance) && seen.add(instance)),
+  );
+}

@@ -1,0 +1,74 @@
+import { NONE } from '../bindings/argument.js';
+import type { Binding, Lifetime } from '../bindings/binding.js';
+import type { Registry } from '../bindings/registry.js';
+import { Plan, type PlanSite } from './plan.js';
+
+/** Keeps each binding's plans. Sites that no condition can tell apart share one. */
+export class PlanCache {
+  readonly #registry: Registry;
+
+  constructor(registry: Registry) {
+    this.#registry = registry;
+  }
+
+  planOf(binding: Binding, site: PlanSite): Plan {
+    const usual = (binding.cache ??= new Plan(binding, this.#lifetimeOf(binding), NONE)) as Plan;
+    // A shared instance serves every site, so it must not depend on which one came first.
+    if (usual.lifetime !== 'transient') return usual;
+    const ancestors = this.#ancestorsBelow(site);
+    const isAlias = binding.target?.kind === 'alias';
+    if (!isAlias && ancestors.length === 0) return usual;
+
+    const consumer = isAlias ? site.consumer : undefined;
+    const id = JSON.stringify([consumer?.binding.id, consumer?.base.id, ancestors]);
+    let variant = usual.variants?.get(id);
+    if (!variant) {
+      variant = new Plan(binding, 'transient', ancestors);
+      if (isAlias) variant.consumer = consumer;
+      (usual.variants ??= new Map()).set(id, variant);
+    }
+    return variant;
+  }
+
+  /**
+   * The plan of a decorator around `inner`. It lives as long as what it wraps, so it is kept with
+   * `source`: the plan that `inner` leads to through any aliases.
+   */
+  decoratorOf(decorator: Binding, inner: Plan, source: Plan): Plan {
+    const keeper = source.lifetime === 'transient' ? inner : source;
+    let chain = `${decorator.id}`;
+    for (let layer: Plan | undefined = inner; layer; layer = layer.inner) {
+      chain += `/${layer.binding.id}`;
+    }
+    let plan = keeper.decorators?.get(chain);
+    if (!plan) {
+      plan = new Plan(decorator, source.lifetime, keeper.ancestors, inner);
+      (keeper.decorators ??= new Map()).set(chain, plan);
+    }
+    // The alias that it was first reached by may lead elsewhere by now.
+    plan.inner = inner;
+    return plan;
+  }
+
+  /** Every plan that has been made for a singleton or for a decorator of one. */
+  singletons(): Plan[] {
+    const plans = this.#registry
+      .everything()
+      .flatMap(({ cache }) => (cache as Plan | undefined) ?? [])
+      .filter(({ lifetime }) => lifetime === 'singleton');
+    for (const plan of plans) plans.push(...(plan.decorators?.values() ?? []));
+    return plans;
+  }
+
+  #lifetimeOf({ target, lifetime, makesService }: Binding): Lifetime {
+    if (target?.kind === 'scope value') return 'request';
+    if (makesService) return lifetime ?? this.#registry.defaultLifetime;
+    return lifetime ?? (target?.kind === 'value' ? 'singleton' : 'transient');
+  }
+
+  #ancestorsBelow({ name, ancestors }: PlanSite): readonly string[] {
+    const isNew =
+      name !== undefined && this.#registry.ancestorNames.has(name) && !ancestors.includes(name);
+    return isNew ? [...ancestors, name].sort() : ancestors;
+  }
+}

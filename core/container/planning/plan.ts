@@ -1,0 +1,144 @@
+import type { HeddleError } from '../../errors.js';
+import { NONE } from '../bindings/argument.js';
+import type { Binding, Lifetime } from '../bindings/binding.js';
+import type { Site } from '../bindings/condition.js';
+import type { DependencySpec, LateSpec } from '../bindings/dependency.js';
+import type { AbstractClass, Key } from '../bindings/key.js';
+
+/** How many services deep a graph may go. Each takes about 1 kB of the stack, which has 1 MB. */
+export const MAX_DEPTH = 600;
+
+/** A site as the planner knows it: the root, or the plan whose dependencies are being met. */
+export interface PlanSite extends Site {
+  readonly consumer: Plan | undefined;
+  /** In a decorator, what it wraps. */
+  readonly inner: Plan | undefined;
+}
+
+export const ROOT: PlanSite = {
+  consumer: undefined,
+  name: undefined,
+  ancestors: NONE,
+  inner: undefined,
+};
+
+/** What a plan's service is built from, under one version of the bindings. */
+export interface PlanInputs {
+  readonly version: number;
+  /** One for each parameter, then one for each of the `properties`. */
+  steps: readonly Step[];
+  readonly properties: readonly string[];
+}
+
+/** One binding, at one kind of site. A shared service has a single plan for all sites. */
+export class Plan implements PlanSite {
+  readonly binding: Binding;
+  /** The binding under all decorators. */
+  readonly base: Binding;
+  readonly lifetime: Lifetime;
+  readonly name: string | undefined;
+  readonly ancestors: readonly string[];
+  inner: Plan | undefined;
+  /** Whom its dependencies are injected into: the plan itself or, for an alias, that alias's consumer. */
+  consumer: Plan | undefined = this;
+  inputs: PlanInputs | undefined = undefined;
+  /** The plans of the decorators around it, by their chain of binding ids. */
+  decorators: Map<string, Plan> | undefined = undefined;
+  /** What its services have used besides their inputs, for the order of disposal. */
+  lateDependencies: Set<Plan> | undefined = undefined;
+  /** For the sites where its binding needs another plan than this one. */
+  variants: Map<string, Plan> | undefined = undefined;
+  /** The step that all share who ask for just its key. */
+  step: ServiceStep | undefined = undefined;
+  /** Room for its compiled form. */
+  cache: unknown = undefined;
+
+  constructor(binding: Binding, lifetime: Lifetime, ancestors: readonly string[], inner?: Plan) {
+    this.binding = binding;
+    this.base = inner?.base ?? binding;
+    this.lifetime = lifetime;
+    this.name = this.base.name;
+    this.ancestors = ancestors;
+    this.inner = inner;
+  }
+
+  get type(): AbstractClass | undefined {
+    return this.binding.type;
+  }
+
+  /** To meet such a plan below this one is a cycle. One decorator may well wrap several bindings. */
+  isSameService(other: Plan): boolean {
+    return other.binding === this.binding && other.base === this.base;
+  }
+}
+
+/** The way from the requested service down to a plan, linked from that plan upward. */
+export interface ResolutionPath {
+  readonly plan: Plan;
+  readonly parent: ResolutionPath | undefined;
+}
+
+/** How one dependency is met. */
+export type Step =
+  | ServiceStep
+  | ErrorStep
+  | AbsentStep
+  | ConsumerStep
+  | ListStep
+  | LateStep
+  | ChoiceStep;
+
+interface StepOf<Kind> {
+  readonly kind: Kind;
+  /** An argument for this key takes the step's place. */
+  readonly argumentKey: Key | undefined;
+}
+
+export interface ServiceStep extends StepOf<'service'> {
+  readonly plan: Plan;
+  readonly isOptional: boolean;
+}
+
+/** A dependency that cannot be met. Planning never throws, since the step may never be run. */
+export interface ErrorStep extends StepOf<'error'> {
+  readonly toError: (path: ResolutionPath | undefined) => HeddleError;
+}
+
+/** An optional dependency that nothing is bound for. */
+export interface AbsentStep extends StepOf<'absent'> {
+  readonly key: Key;
+}
+
+export type ConsumerStep = StepOf<'consumer'>;
+
+export interface ListStep extends StepOf<'list'> {
+  readonly items: readonly Step[];
+}
+
+/** A `lazy`, `factory`, `keyed` or `current`. What it gives is planned when it is used. */
+export interface LateStep extends StepOf<'late'> {
+  readonly dependency: LateSpec;
+  readonly site: PlanSite;
+  planned: { readonly version: number; readonly step: Step } | undefined;
+}
+
+/** A dependency that `when` predicates decide, on every resolution. */
+export interface ChoiceStep extends StepOf<'choice'> {
+  readonly dependency: DependencySpec;
+  readonly site: PlanSite;
+  /** For diagnostics: what is built whatever the predicates say, and what else may be. */
+  readonly certain: readonly Step[];
+  readonly possible: readonly Step[];
+}
+
+export function serviceStep(plan: Plan, argumentKey?: Key, isOptional = false): ServiceStep {
+  return { kind: 'service', argumentKey, plan, isOptional };
+}
+
+export function errorStep(toError: ErrorStep['toError'], argumentKey?: Key): ErrorStep {
+  return { kind: 'error', argumentKey, toError };
+}
+
+export function listStep(items: readonly Step[]): ListStep {
+  return { kind: 'list', argumentKey: undefined, items };
+}

@@ -1,0 +1,288 @@
+import { NONE } from '../bindings/argument.js';
+import type { Binding } from '../bindings/binding.js';
+import { readDependencies } from '../bindings/declared-dependencies.js';
+import { keyOf, type DependencySpec, type LateSpec } from '../bindings/dependency.js';
+import { isKey, type Key } from '../bindings/key.js';
+import type { Registry } from '../bindings/registry.js';
+import { ambiguous, errorAt, notBound, sharedConsumer, type NamedKey } from './errors.js';
+import { PlanCache } from './plan-cache.js';
+import { errorStep, listStep, serviceStep } from './plan.js';
+import type { LateStep, Plan, PlanInputs, PlanSite, Step } from './plan.js';
+
+/** Asks a binding's `when` predicates. There is none until a resolution is under way. */
+export type PredicateCheck = (binding: Binding, wanted: NamedKey) => boolean;
+
+/** One key, asked for from one site. */
+interface Lookup extends NamedKey {
+  readonly site: PlanSite;
+  readonly check: PredicateCheck | undefined;
+  readonly isOptional: boolean;
+}
+
+/** Treats every `when` predicate as false. */
+export const withoutPredicates: PredicateCheck = (binding) => !binding.hasPredicate;
+
+/** Turns dependencies into steps, one level at a time. It builds nothing and never throws. */
+export class Planner {
+  readonly registry: Registry;
+  readonly plans: PlanCache;
+
+  constructor(registry: Registry) {
+    this.registry = registry;
+    this.plans = new PlanCache(registry);
+  }
+
+  inputsOf(plan: Plan): PlanInputs {
+    const { version } = this.registry;
+    if (plan.inputs?.version === version) return plan.inputs;
+
+    const declared = readDependencies(plan.binding, plan.inner !== undefined);
+    if ('problem' in declared) {
+      const steps = [errorStep((path) => errorAt('INVALID', declared.problem, path))];
+      return (plan.inputs = { version, steps, properties: NONE });
+    }
+    // Stored before the steps are known, so that a cycle of decorated aliases ends here.
+    const inputs: PlanInputs = (plan.inputs = {
+      version,
+      steps: NONE,
+      properties: declared.properties,
+    });
+    inputs.steps = declared.dependencies.map((dependency) => this.step(dependency, plan));
+    return inputs;
+  }
+
+  step(
+    dependency: DependencySpec,
+    site: PlanSite,
+    check?: PredicateCheck,
+    isOptional = false,
+  ): Step {
+    if (isKey(dependency)) {
+      const plan = isOptional ? undefined : this.#onlyPlan(dependency, site);
+      if (plan) return (plan.step ??= serviceStep(plan, dependency));
+      return this.#single({ key: dependency, name: undefined, site, check, isOptional });
+    }
+    switch (dependency.form) {
+      case 'named':
+        return this.#single({
+          key: dependency.key,
+          name: dependency.name,
+          site,
+          check,
+          isOptional,
+        });
+      case 'optional':
+        return this.step(dependency.inner, site, check, true);
+      case 'all':
+        return this.#all(dependency.key, site, check);
+      case 'consumer':
+        return (site.consumer?.lifetime ?? 'transient') === 'transient'
+          ? { kind: 'consumer', argumentKey: undefined }
+          : errorStep(sharedConsumer);
+      default:
+        return this.#late(dependency, site, check, isOptional);
+    }
+  }
+
+  /** What a late dependency gives under today's bindings. For `keyed`, all of its services. */
+  lateTarget(late: LateStep): Step {
+    const { dependency, site } = late;
+    const { version } = this.registry;
+    if (late.planned?.version !== version) {
+      const step =
+        dependency.form === 'keyed'
+          ? listStep([...this.byName(dependency.key, site).values()])
+          : this.step(dependency.inner, site);
+      // In `factory(Node, Node)` the argument is for the new node, and does not replace it.
+      const isOwnKey =
+        dependency.form === 'factory' && dependency.argumentKeys.includes(keyOf(dependency) as Key);
+      late.planned = { version, step: isOwnKey ? { ...step, argumentKey: undefined } : step };
+    }
+    return late.planned.step;
+  }
+
+  /** The step for each name that the key is bound under. */
+  byName(key: Key, site: PlanSite, check?: PredicateCheck): Map<string, Step> {
+    const steps = new Map<string, Step>();
+    for (const { name } of this.registry.bindingsOf(key)) {
+      if (name === undefined || steps.has(name)) continue;
+      const step = this.#single({ key, name, site, check, isOptional: true });
+      if (step.kind !== 'absent') steps.set(name, step);
+    }
+    return steps;
+  }
+
+  /** The plan of a binding at a site, inside every decorator that applies there. */
+  decorated(binding: Binding, site: PlanSite, check?: PredicateCheck): Plan {
+    let plan = this.plans.planOf(binding, site);
+    // A second name for a service of the same key is decorated already.
+    if (aliasTarget(binding)?.key === binding.key) return plan;
+    for (const decorator of this.#decoratorsOf(binding.key, site)) {
+      if (check && !check(decorator, binding)) continue;
+      plan = this.plans.decoratorOf(decorator, plan, this.#throughAliases(plan));
+    }
+    return plan;
+  }
+
+  /** Most keys have one binding, and nothing to choose. */
+  #onlyPlan(key: Key, site: PlanSite): Plan | undefined {
+    const { decorators } = this.registry;
+    const bindings = this.registry.bindingsOf(key);
+    const binding = bindings.length === 1 ? bindings[0] : undefined;
+    if (!binding || binding.name !== undefined || isConditional(binding)) return undefined;
+    return decorators.size > 0 && decorators.has(key)
+      ? undefined
+      : this.plans.planOf(binding, site);
+  }
+
+  #single(lookup: Lookup): Step {
+    const { key, name, site, check, isOptional } = lookup;
+    if (name === undefined && site.inner?.binding.key === key) {
+      return serviceStep(site.inner, undefined, isOptional);
+    }
+    const matches = this.registry.candidates(key, name, site);
+    if (check) {
+      return this.#best(
+        lookup,
+        matches.filter((binding) => check(binding, lookup)),
+      );
+    }
+    if (!this.#dependsOnPredicates(key, matches, site)) return this.#best(lookup, matches);
+
+    const uncertain = matches.filter(({ hasPredicate }) => hasPredicate);
+    const others = matches.filter(({ hasPredicate }) => !hasPredicate);
+    const possible = [...uncertain.map((binding) => [binding]), others]
+      .filter((bindings) => bindings.length > 0)
+      .map((bindings) => this.#best(lookup, bindings));
+    const certain =
+      uncertain.length > 0 ? NONE : [this.#best({ ...lookup, check: withoutPredicates }, matches)];
+    const inner: DependencySpec = name === undefined ? key : { form: 'named', key, name };
+    const dependency: DependencySpec = isOptional ? { form: 'optional', inner } : inner;
+    return {
+      kind: 'choice',
+      argumentKey: argumentKeyOf(lookup),
+      dependency,
+      site,
+      certain,
+      possible,
+    };
+  }
+
+  /** A conditional binding beats an unconditional one, and a tie is an error. */
+  #best(lookup: Lookup, matches: readonly Binding[]): Step {
+    const { key, name, site, check, isOptional } = lookup;
+    const argumentKey = argumentKeyOf(lookup);
+    const best = matches.some(isConditional) ? matches.filter(isConditional) : matches;
+    const [binding] = best;
+    if (best.length > 1) {
+      return errorStep((path) => ambiguous({ key, name }, best, path), argumentKey);
+    }
+    if (binding) return serviceStep(this.decorated(binding, site, check), argumentKey, isOptional);
+    if (isOptional) return { kind: 'absent', argumentKey, key };
+    return errorStep((path) => notBound({ key, name }, this.registry, site, path), argumentKey);
+  }
+
+  #all(key: Key, site: PlanSite, check: PredicateCheck | undefined): Step {
+    const matches = this.registry
+      .bindingsOf(key)
+      .filter((binding) => !isBeingBuilt(binding, site) && binding.holdsAt(site));
+    const plansUnder = (asked: PredicateCheck | undefined): Plan[] =>
+      matches
+        .filter((binding) => !asked || asked(binding, { key, name: undefined }))
+        .map((binding) => this.decorated(binding, site, asked));
+    const toSteps = (plans: Iterable<Plan>): Step[] =>
+      Array.from(plans, (plan) => serviceStep(plan));
+    if (check || !this.#dependsOnPredicates(key, matches, site)) {
+      return listStep(toSteps(plansUnder(check)));
+    }
+
+    const always = new Set(plansUnder(withoutPredicates));
+    const certain = [listStep(toSteps(always))];
+    const possible = toSteps(plansUnder(undefined).filter((plan) => !always.has(plan)));
+    return {
+      kind: 'choice',
+      argumentKey: undefined,
+      dependency: { form: 'all', key },
+      site,
+      certain,
+      possible,
+    };
+  }
+
+  #late(
+    dependency: LateSpec,
+    site: PlanSite,
+    check: PredicateCheck | undefined,
+    isOptional: boolean,
+  ): Step {
+    const late: Step = {
+      kind: 'late',
+      argumentKey: undefined,
+      dependency,
+      site,
+      planned: undefined,
+    };
+    if (!isOptional || dependency.form === 'keyed') return late;
+    // `optional(lazy(Key))` gives no function at all when nothing is bound.
+    const inner = this.step(dependency.inner, site, check, true);
+    if (inner.kind === 'absent') return { ...inner, argumentKey: undefined };
+    if (inner.kind !== 'choice') return late;
+    const optional: DependencySpec = { form: 'optional', inner: dependency };
+    return {
+      ...inner,
+      argumentKey: undefined,
+      dependency: optional,
+      certain: NONE,
+      possible: [late],
+    };
+  }
+
+  #dependsOnPredicates(key: Key, matches: readonly Binding[], site: PlanSite): boolean {
+    if (matches.length === 0) return false;
+    return [...matches, ...this.#decoratorsOf(key, site)].some(({ hasPredicate }) => hasPredicate);
+  }
+
+  #decoratorsOf(key: Key, site: PlanSite): readonly Binding[] {
+    return (
+      this.registry.decorators.get(key)?.filter((decorator) => decorator.holdsAt(site)) ?? NONE
+    );
+  }
+
+  #throughAliases(start: Plan): Plan {
+    const seen = new Set<Plan>();
+    let plan = start;
+    while (
+      plan.lifetime === 'transient' &&
+      plan.binding.target?.kind === 'alias' &&
+      !seen.has(plan)
+    ) {
+      seen.add(plan);
+      const [target] = this.inputsOf(plan).steps;
+      if (target?.kind === 'service') plan = target.plan;
+    }
+    return plan;
+  }
+}
+
+/** An argument stands in for a key, never for a name. */
+function argumentKeyOf({ key, name }: NamedKey): Key | undefined {
+  return name === undefined ? key : undefined;
+}
+
+function aliasTarget({ target }: Binding): NamedKey | undefined {
+  if (target?.kind !== 'alias') return undefined;
+  const { dependency } = target;
+  if (isKey(dependency)) return { key: dependency, name: undefined };
+  return dependency.form === 'named' ? dependency : undefined;
+}
+
+/** Whether the binding is the site's own consumer, or an alias of it. */
+function isBeingBuilt(binding: Binding, { consumer }: PlanSite): boolean {
+  const target = aliasTarget(binding);
+  if (!consumer || !target) return binding === consumer?.base;
+  return target.key === consumer.base.key && target.name === consumer.name;
+}
+
+function isConditional(binding: Binding): boolean {
+  return binding.conditions.length > 0;
+}

@@ -1,0 +1,57 @@
+import type { Plan, ServiceStep, Step } from '../planning/plan.js';
+import { Builder } from './builder.js';
+import { pathTo, type Compiled, type Resolve, type Runtime } from './context.js';
+import { resolveAll } from './dependencies.js';
+import { compileLate } from './late.js';
+import { gather } from './pending.js';
+import { consumerOf, predicateCheckAt } from './requests.js';
+import { RequestScoped, Singleton } from './sharing.js';
+
+/** Turns a step into a function. A plan is compiled once, and all the steps that lead to it share that. */
+export function compileStep(runtime: Runtime, step: Step): Compiled {
+  if (step.kind !== 'service') return { resolve: compileOther(runtime, step) };
+  const { plan, isOptional } = step;
+  if (isOptional && plan.base.target?.kind === 'scope value') {
+    return new RequestScoped(runtime, plan, true);
+  }
+  return (plan.cache ??= compilePlan(runtime, plan)) as Compiled;
+}
+
+function compilePlan(runtime: Runtime, plan: Plan): Compiled {
+  switch (plan.lifetime) {
+    case 'transient':
+      return new Builder(runtime, plan);
+    case 'singleton':
+      return new Singleton(runtime, plan);
+    case 'request':
+      return new RequestScoped(runtime, plan, false);
+  }
+}
+
+function compileOther(runtime: Runtime, step: Exclude<Step, ServiceStep>): Resolve {
+  switch (step.kind) {
+    case 'absent':
+      return () => undefined;
+    case 'error':
+      return (context, depth) => {
+        throw step.toError(pathTo(context, depth));
+      };
+    case 'consumer':
+      return (context, depth) => consumerOf(pathTo(context, depth));
+    case 'late':
+      return compileLate(runtime, step);
+    case 'list': {
+      const items = step.items.map((item) => compileStep(runtime, item));
+      return (context, depth) => gather([...resolveAll(step.items, items, context, depth)]);
+    }
+    case 'choice':
+      return (context, depth) => {
+        const chosen = runtime.planner.step(
+          step.dependency,
+          step.site,
+          predicateCheckAt(pathTo(context, depth)),
+        );
+        return compileStep(runtime, chosen).resolve(context, depth);
+      };
+  }
+}

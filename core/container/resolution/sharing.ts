@@ -1,0 +1,153 @@
+import { NONE } from '../bindings/argument.js';
+import { keyName } from '../bindings/key.js';
+import { findCaptives } from '../lifetime/captives.js';
+import { Owner } from '../lifetime/owner.js';
+import { emptySlot, type ScopeState, type Slot } from '../lifetime/shared-instances.js';
+import { captive, cycle, needsAsync, noScope, notProvided } from '../planning/errors.js';
+import type { Plan } from '../planning/plan.js';
+import { Builder } from './builder.js';
+import { pathTo, type Compiled, type Context, type Runtime } from './context.js';
+import { Pending } from './pending.js';
+
+/** A service that is built once for its slot. Whoever asks meanwhile shares the work. */
+abstract class Shared {
+  readonly plan: Plan;
+  protected readonly runtime: Runtime;
+  protected readonly builder: Builder;
+
+  constructor(runtime: Runtime, plan: Plan) {
+    this.plan = plan;
+    this.runtime = runtime;
+    this.builder = new Builder(runtime, plan);
+  }
+
+  protected read({ state, value }: Slot, context: Context, depth: number): unknown {
+    if (state === 'building') throw cycle(pathTo(context, depth, this.plan));
+    if (state === 'waiting' && !context.isAsync) {
+      throw needsAsync(pathTo(context, depth, this.plan));
+    }
+    return value;
+  }
+
+  /** A failure is not kept: the slot is empty again. */
+  protected fill(slot: Slot, context: Context, depth: number): unknown {
+    let service: unknown;
+    slot.state = 'building';
+    try {
+      service = this.builder.resolve(context, depth);
+    } catch (error) {
+      this.settle(slot, 'empty', undefined, context);
+      throw error;
+    }
+    if (context.isAsync && service instanceof Pending) this.settleLater(slot, service, context);
+    else this.settle(slot, 'ready', service, context);
+    return service;
+  }
+
+  protected settle(
+    slot: Slot,
+    state: 'ready' | 'empty',
+    service: unknown,
+    _context: Context,
+  ): void {
+    slot.state = state;
+    slot.value = service;
+  }
+
+  private settleLater(slot: Slot, pending: Pending, context: Context): void {
+    slot.state = 'waiting';
+    slot.value = pending;
+    const settled = pending.promise.then(
+      ([service]) => this.settle(slot, 'ready', service, context),
+      () => this.settle(slot, 'empty', undefined, context),
+    );
+    this.runtime.lifecycle.owner.waitFor(settled);
+  }
+}
+
+/** One instance for the container. */
+export class Singleton extends Shared implements Compiled {
+  readonly slot = this.runtime.lifecycle.singletons.slotOf(this.plan);
+
+  resolve(context: Context, depth: number): unknown {
+    const { slot } = this;
+    return slot.state === 'empty'
+      ? this.buildFirst(context, depth)
+      : this.read(slot, context, depth);
+  }
+
+  protected override settle(
+    slot: Slot,
+    state: 'ready' | 'empty',
+    service: unknown,
+    context: Context,
+  ): void {
+    super.settle(slot, state, service, context);
+    const { lifecycle } = this.runtime;
+    lifecycle.singletons.add(service);
+    this.plan.binding.isLocked = state === 'ready';
+    if (state === 'ready') context.owner.handOver(lifecycle.owner);
+    else lifecycle.abandon(context.owner);
+  }
+
+  private buildFirst(outer: Context, depth: number): unknown {
+    const { plan, runtime } = this;
+    const [problem] = findCaptives(runtime.weaving, plan, () => pathTo(outer, depth));
+    if (problem) throw problem;
+    // What it is built from becomes the container's only once it has succeeded.
+    const context = {
+      ...outer,
+      args: NONE,
+      owner: new Owner(true),
+      scope: undefined,
+      singleton: plan,
+    };
+    plan.binding.isLocked = true;
+    return runtime.lifecycle.ambient.runForSingleton(plan, () =>
+      this.fill(this.slot, context, depth),
+    );
+  }
+}
+
+/** One instance for each scope. */
+export class RequestScoped extends Shared implements Compiled {
+  readonly slot = undefined;
+  /** Whether a scope value that was not provided is `undefined`, and no error. */
+  private readonly isOptional: boolean;
+
+  constructor(runtime: Runtime, plan: Plan, isOptional: boolean) {
+    super(runtime, plan);
+    this.isOptional = isOptional;
+  }
+
+  resolve(context: Context, depth: number): unknown {
+    const { plan } = this;
+    const scope = this.scopeFor(context, depth);
+    let slot = scope.slots.get(plan);
+    if (slot && slot.state !== 'empty') return this.read(slot, context, depth);
+    if (plan.base.target?.kind === 'scope value' && !scope.provided?.has(plan.base)) {
+      if (this.isOptional) return undefined;
+      throw notProvided(pathTo(context, depth, plan));
+    }
+    scope.slots.set(plan, (slot = emptySlot()));
+    return this.fill(
+      slot,
+      context.scope ? context : { ...context, owner: scope.owner, scope },
+      depth,
+    );
+  }
+
+  /** The scope that the resolution began in, or else the running one. */
+  private scopeFor(context: Context, depth: number): ScopeState {
+    const { lifecycle } = this.runtime;
+    const { key } = this.plan.binding;
+    const { scope, singleton } =
+      context.scope || context.singleton
+        ? context
+        : (lifecycle.ambient.read(keyName(key)) ?? context);
+    if (singleton) throw captive(singleton, pathTo(context, depth, this.plan));
+    if (!scope) throw noScope(key, pathTo(context, depth));
+    lifecycle.assertNotClosed(scope.owner);
+    return scope;
+  }
+}

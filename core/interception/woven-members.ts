@@ -1,0 +1,56 @@
+import type { JoinPoint } from './call.js';
+import { createJoinPoint } from './join-point.js';
+import type { Pipeline } from './pipeline.js';
+import { marksAt } from './pointcuts/marks.js';
+import { isNestedService } from './proxy/nested.js';
+import { isAsyncFunction } from './reflection/async-functions.js';
+import { isMethod } from './reflection/functions.js';
+import { listMembers } from './reflection/members.js';
+import { isObject } from './reflection/objects.js';
+import type { Weaver } from './weaver.js';
+
+/** One method or accessor, as `explain` shows it. */
+export interface WovenMember {
+  readonly joinPoint: JoinPoint;
+  /** Outermost first. */
+  readonly aspectNames: readonly string[];
+  readonly annotations: readonly (readonly [name: string, value: unknown])[];
+}
+
+/** It runs no getter, and lists a nested object that several paths lead to under the shortest. */
+export function listWovenMembers(first: Weaver, start: object | null): WovenMember[] {
+  const members: WovenMember[] = [];
+  const weavers = new Map([[start, first]]);
+  for (const [holder, weaver] of weavers) {
+    for (const [name, { descriptor }] of listMembers(holder)) {
+      const { value } = descriptor;
+      const path = weaver.pathOf(name);
+      if (isMethod(value)) {
+        const joinPoint = createJoinPoint(weaver.service, path, 'method', isAsyncFunction(value));
+        members.push(describeMember(joinPoint, weaver.forMethod(name, value)));
+      }
+      for (const kind of weaver.accessorKinds.filter((each) => descriptor[each])) {
+        const joinPoint = createJoinPoint(weaver.service, path, kind, false);
+        members.push(describeMember(joinPoint, weaver.forAccessor(name, kind)));
+      }
+      if (
+        isObject(value) &&
+        !weavers.has(value) &&
+        isNestedService(weaver.options.nested, path, value)
+      ) {
+        weavers.set(value, weaver.forNested(name, value));
+      }
+    }
+  }
+  return members;
+}
+
+function describeMember(joinPoint: JoinPoint, pipeline: Pipeline | undefined): WovenMember {
+  const aspectNames = (pipeline?.stages ?? []).map(({ aspectName, checks }) =>
+    checks.length > 0 ? `onlyIf(${aspectName})` : aspectName,
+  );
+  const annotations = [...marksAt(joinPoint)]
+    .filter(([, value]) => value !== undefined)
+    .map(([mark, value]) => [mark.name, value] as const);
+  return { joinPoint, aspectNames, annotations };
+}

@@ -5,6 +5,8 @@ import { Invocation, type Call, type Interceptor, type JoinPoint, type Next } fr
 export interface Pipeline extends Chain {
   readonly joinPoint: JoinPoint;
   readonly stages: readonly Stage[];
+  /** What the member's wrapper shows besides the method's own properties. */
+  readonly properties: object | undefined;
   /** How many instances have been given a wrapper for it. */
   wrapperCount: number;
 }
@@ -15,6 +17,7 @@ export interface Stage {
   readonly interceptor: Interceptor;
   /** The checks of the `onlyIf`s around the aspect, outermost first. */
   readonly checks: readonly CallCheck[];
+  readonly properties: object | undefined;
 }
 
 export type CallCheck = (call: Call) => boolean;
@@ -30,7 +33,8 @@ export function createPipeline(
 ): Pipeline | undefined {
   if (stages.length === 0) return undefined;
   const { first, next } = link(joinPoint, stages);
-  return { joinPoint, stages, first, next, wrapperCount: 0 };
+  const properties = stages.find((stage) => stage.properties)?.properties;
+  return { joinPoint, stages, properties, first, next, wrapperCount: 0 };
 }
 
 /** What is left of the stages once a check has answered. */

@@ -64,6 +64,13 @@ export class Weaver {
     return this.#weave('call', callable);
   }
 
+  /** The own call is woven early only where an aspect may have members to show on it. */
+  propertiesOfOwnCall(callable: Method): object | undefined {
+    const mayHaveAny =
+      this.#entries.some(({ aspect }) => 'properties' in aspect) && !isClass(callable);
+    return mayHaveAny ? this.weaveOwnCall(callable).pipeline?.properties : undefined;
+  }
+
   /** The weaver of an object that the service holds under this name. */
   forNested(name: string, object: object): Weaver {
     const prototype = Reflect.getPrototypeOf(object);

@@ -14,6 +14,11 @@ export interface Aspect {
   readonly expects?: readonly string[];
   /** Asked once per member, not per call. `undefined` leaves the member alone. */
   weave(joinPoint: JoinPoint): Interceptor | undefined;
+  /**
+   * Properties that the wrapper of a woven method shows besides the method's own, such as a spy's
+   * `mock`. The method is not changed. Of several aspects, the outermost that gives any counts.
+   */
+  wrapperProperties?(joinPoint: JoinPoint): object | undefined;
 }
 
 const isFactory = /* @__PURE__ */ hiddenProperty<true>('aspectFactory');

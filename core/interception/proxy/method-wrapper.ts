@@ -27,7 +27,9 @@ const FEW_INSTANCES = 16;
  */
 export function wrapMethod(owner: Wrapped, key: PropertyKey, woven: WovenMethod): Method {
   const { method, pipeline } = woven;
-  if (pipeline && pipeline.wrapperCount++ < FEW_INSTANCES) return asClosure(owner, woven, pipeline);
+  if (pipeline && (pipeline.wrapperCount++ < FEW_INSTANCES || pipeline.properties)) {
+    return asClosure(owner, woven, pipeline);
+  }
   const { wrapper } = key === 'then' ? new ThenTraps(owner, woven) : new MethodTraps(owner, woven);
   return woven.hasMetadata ? copyMetadata(method, wrapper) : wrapper;
 }
@@ -40,7 +42,7 @@ function asClosure(owner: Wrapped, { method, isAsync }: WovenMethod, pipeline: P
       const call = new Invocation(joinPoint, service, args, method, this === proxy ? target : this);
       return showResult(owner, isAsync, first(call, next));
     },
-  });
+  }, pipeline.properties);
 }
 
 class MethodTraps implements ProxyHandler<Method> {

@@ -1,5 +1,6 @@
 import { Invocation } from '../call.js';
 import type { Pipeline } from '../pipeline.js';
+import { isExtraProperty } from '../reflection/extra-properties.js';
 import type { Method } from '../reflection/functions.js';
 import { findMember, isInterceptableName, type Descriptor } from '../reflection/members.js';
 import { isLanguagePrototype, isObject } from '../reflection/objects.js';
@@ -13,7 +14,9 @@ import { StandIns } from './stand-ins.js';
 type Key = string | symbol;
 
 export function createProxy(target: object, weaver: Weaver): object {
-  return createTraps(target, weaver, undefined).proxy;
+  const traps = createTraps(target, weaver, undefined);
+  if (typeof target === 'function') traps.ownProperties = weaver.propertiesOfOwnCall(target as Method);
+  return traps.proxy;
 }
 
 function createTraps(target: object, weaver: Weaver, holder: Traps | undefined): Traps {
@@ -32,6 +35,8 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
   private readonly holder: Traps | undefined;
   /** What a call of the proxy itself runs. */
   private ownCall: Method | undefined = undefined;
+  /** What an aspect shows on that call's wrapper, which is the proxy itself. */
+  ownProperties: object | undefined = undefined;
 
   constructor(target: object, weaver: Weaver, holder: Traps | undefined) {
     super();
@@ -46,6 +51,10 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
   }
 
   get(_shadow: object, key: Key, receiver: unknown): unknown {
+    const { ownProperties } = this;
+    if (ownProperties !== undefined && isExtraProperty(ownProperties, this.target, key)) {
+      return Reflect.get(ownProperties, key);
+    }
     // A plain read is much faster than `Reflect.get`, which only heirs of the proxy need.
     const value: unknown =
       receiver === this.proxy
@@ -61,6 +70,7 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
   }
 
   has(shadow: object, key: Key): boolean {
+    if (this.ownProperties !== undefined && Object.hasOwn(this.ownProperties, key)) return true;
     const isThere = Reflect.has(this.target, key);
     if (!isThere) mirror(shadow, key, undefined);
     return isThere;
@@ -157,10 +167,12 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
     if (ancestor) return ancestor;
 
     let wrapper: Method | undefined;
+    let properties: object | undefined;
     if (typeof actual === 'function') {
       const woven = weaver.weaveMember(this.target, key, actual as Method);
       if (!woven.needsWrapper) return actual;
       wrapper = wrapMethod(this, key, woven);
+      properties = woven.pipeline?.properties;
     }
     const { nested } = weaver.options;
     const mayNest =
@@ -170,6 +182,7 @@ class Traps extends StandIns implements ProxyHandler<object>, Wrapped {
     const inner = createTraps(actual, weaver.forNested(key, actual), this);
     // A function that has methods is also a method of its holder.
     inner.ownCall = wrapper;
+    inner.ownProperties = properties;
     return inner.proxy;
   }
 

@@ -1,4 +1,5 @@
 import { nameOf } from '../../errors.js';
+import { withProperties } from './extra-properties.js';
 import type { Method } from './functions.js';
 import { copyMetadata } from './metadata.js';
 import { isLanguagePrototype } from './objects.js';
@@ -8,8 +9,16 @@ import { prototypeWithAnswer } from './originals.js';
  * Makes `run` pass for the original: its name, arity, properties, metadata and `new`. It comes as
  * a method, since a method has its own `this` and is no constructor.
  */
-export function disguise(original: Method, { run }: { readonly run: Method }): Method {
-  return copyMetadata(original, isPlain(original) ? imitate(original, run) : proxy(original, run));
+export function disguise(
+  original: Method,
+  { run }: { readonly run: Method },
+  properties?: object,
+): Method {
+  const shown = withProperties(original, properties);
+  return copyMetadata(
+    original,
+    isPlain(original) ? imitate(shown, run) : proxy(original, shown, run),
+  );
 }
 
 /** Slower to make than a Proxy, and faster to call. */
@@ -19,8 +28,8 @@ function imitate(original: Method, run: Method): Method {
   return Object.defineProperty(run, 'length', { value: original.length });
 }
 
-function proxy(method: Method, run: Method): Method {
-  const wrapper: Method = new Proxy(method, {
+function proxy(method: Method, shown: Method, run: Method): Method {
+  const wrapper: Method = new Proxy(shown, {
     apply: (_, receiver, args: unknown[]) => run.apply(receiver, args),
     getPrototypeOf: () => prototypeWithAnswer(method, { proxy: wrapper, method }),
   });

@@ -15,6 +15,11 @@ export function listMethods(service: unknown): string {
   return methods.length > 0 ? `Its methods are: ${methods.join(', ')}.` : 'It has no methods.';
 }
 
+/** Its own and inherited members, but for those that the language gives to every object. */
+export function memberNames(service: object): string[] {
+  return [...membersOf(service).keys()];
+}
+
 function methodsOf(service: unknown): string[] {
   if (!isObject(service)) return [];
   const methods = [...membersOf(service)].filter(([, { value }]) => typeof value === 'function');

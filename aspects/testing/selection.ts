@@ -1,8 +1,8 @@
-import { unwrap } from '../../core/index.js';
+import { isIntercepted, unwrap } from '../../core/index.js';
 import { invalid } from '../options/rules.js';
 import { isObject } from '../values/kinds.js';
 import type { MethodFilter } from './call-log.js';
-import { hasMethod, listMethods } from './methods.js';
+import { hasMethod, listMethods, memberNames } from './methods.js';
 import { SPIED_METHOD } from './runners/mock-function.js';
 import type { SpiedMethod, SpyState } from './spy-state.js';
 
@@ -59,10 +59,24 @@ function placeOf(taker: string, service: object): Place {
   );
 }
 
-/** A mock's functions know their paths. */
+/** A spy's functions know their paths, so any of them below an object tells where that object is. */
 function placeByMethods(service: object): Place | undefined {
   const own = spiedMethodOf(service);
   if (own) return { state: own.state, path: own.method === 'call' ? '' : own.method };
+  const holders = new Map(isIntercepted(service) ? [[service, '']] : []);
+  for (const [holder, way] of holders) {
+    for (const name of memberNames(holder)) {
+      const member: unknown = Reflect.get(holder, name);
+      const spied = spiedMethodOf(member);
+      const ending = `${way}.${name}`;
+      if (spied && `.${spied.method}`.endsWith(ending)) {
+        return { state: spied.state, path: spied.method.slice(0, -ending.length) };
+      }
+      if (isIntercepted(member) && !holders.has(member as object)) {
+        holders.set(member as object, ending);
+      }
+    }
+  }
   return undefined;
 }
 

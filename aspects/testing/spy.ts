@@ -2,6 +2,7 @@ import { intercept, type Aspect, type InterceptOptions, type JoinPoint } from '.
 import { checkOptions, rule, TEXT } from '../options/rules.js';
 import { methodName } from '../reporting/text.js';
 import { RECORD_OPTIONS, recording, type RecordOptions } from './recording.js';
+import { mockFunctionMembers } from './runners/mock-function.js';
 import { register } from './selection.js';
 import { SpyState, type SpiedMethod } from './spy-state.js';
 
@@ -32,6 +33,7 @@ export function spy<Service extends object>(target: Service, options: SpyOptions
   const aspect: Aspect = {
     name: 'spy',
     weave: (joinPoint) => recording(spied(joinPoint), options),
+    members: (joinPoint) => mockFunctionMembers(spied(joinPoint)),
   };
   const { label, mode, nested } = options;
   const watched = intercept(target, [aspect], { label, mode, nested });

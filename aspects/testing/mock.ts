@@ -109,7 +109,7 @@ class MockMaker {
         const record = recording(this.methodAt(path), this.options);
         return (call, next) => (this.isProbe(path, call.args) ? next(call) : record(call, next));
       },
-      members: (joinPoint) => mockFunctionMembers(this.methodAt(pathOf(joinPoint))),
+      wrapperProperties: (joinPoint) => mockFunctionMembers(this.methodAt(pathOf(joinPoint))),
     };
   }
 

@@ -33,7 +33,7 @@ export function spy<Service extends object>(target: Service, options: SpyOptions
   const aspect: Aspect = {
     name: 'spy',
     weave: (joinPoint) => recording(spied(joinPoint), options),
-    members: (joinPoint) => mockFunctionMembers(spied(joinPoint)),
+    wrapperProperties: (joinPoint) => mockFunctionMembers(spied(joinPoint)),
   };
   const { label, mode, nested } = options;
   const watched = intercept(target, [aspect], { label, mode, nested });

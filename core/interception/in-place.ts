@@ -69,15 +69,12 @@ export function restore<T extends object>(service: T): T {
 
 export function wrapInPlace(service: object, method: Method, pipeline: Pipeline): Method {
   const { joinPoint, first, next } = pipeline;
-  return disguise(
-    method,
-    {
-      run(...args) {
-        return first(new Invocation(joinPoint, service, args, method, this), next);
-      },
+  return disguise(method, {
+    properties: pipeline.properties,
+    run(...args) {
+      return first(new Invocation(joinPoint, service, args, method, this), next);
     },
-    pipeline.properties,
-  );
+  });
 }
 
 function patchFor(

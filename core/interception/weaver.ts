@@ -64,10 +64,10 @@ export class Weaver {
     return this.#weave('call', callable);
   }
 
-  /** The own call is woven early only where an aspect may have members to show on it. */
+  /** The own call is woven early only where an aspect may have properties to show on it. */
   propertiesOfOwnCall(callable: Method): object | undefined {
     const mayHaveAny =
-      this.#entries.some(({ aspect }) => 'properties' in aspect) && !isClass(callable);
+      this.#entries.some(({ aspect }) => 'wrapperProperties' in aspect) && !isClass(callable);
     return mayHaveAny ? this.weaveOwnCall(callable).pipeline?.properties : undefined;
   }
 

@@ -46,7 +46,7 @@ function describeValue(value: unknown): string {
       if (typeof part === 'function') return part.name;
       if (part instanceof Set || part instanceof Map) return [...part] as unknown[];
       return part instanceof RegExp || ['bigint', 'symbol'].includes(typeof part)
-        ? String(part as RegExp)
+        ? String(part)
         : part;
     });
     return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;

@@ -113,8 +113,14 @@ export function weaveStages(entries: readonly AspectEntry[], joinPoint: JoinPoin
     const interceptor: unknown = selects(entry, joinPoint) ? aspect.weave(joinPoint) : undefined;
     if (interceptor === undefined) return [];
     if (typeof interceptor === 'function') {
-      const properties = joinPoint.kind === 'method' ? aspect.wrapperProperties?.(joinPoint) : undefined;
-      return { aspectName: aspect.name, interceptor: interceptor as Interceptor, checks, properties };
+      const properties =
+        joinPoint.kind === 'method' ? aspect.wrapperProperties?.(joinPoint) : undefined;
+      return {
+        aspectName: aspect.name,
+        interceptor: interceptor as Interceptor,
+        checks,
+        properties,
+      };
     }
     throw invalid(
       `The aspect ${aspect.name} gave ${describe(interceptor)} from weave(). Return a ` +

@@ -38,11 +38,13 @@ function asClosure(owner: Wrapped, { method, isAsync }: WovenMethod, pipeline: P
   const { proxy, target, service } = owner;
   const { joinPoint, first, next } = pipeline;
   return disguise(method, {
+    properties: pipeline.properties,
+    forwardsWrites: true,
     run(...args) {
       const call = new Invocation(joinPoint, service, args, method, this === proxy ? target : this);
       return showResult(owner, isAsync, first(call, next));
     },
-  }, pipeline.properties);
+  });
 }
 
 class MethodTraps implements ProxyHandler<Method> {

@@ -15,7 +15,9 @@ type Key = string | symbol;
 
 export function createProxy(target: object, weaver: Weaver): object {
   const traps = createTraps(target, weaver, undefined);
-  if (typeof target === 'function') traps.ownProperties = weaver.propertiesOfOwnCall(target as Method);
+  if (typeof target === 'function') {
+    traps.ownProperties = weaver.propertiesOfOwnCall(target as Method);
+  }
   return traps.proxy;
 }
 

@@ -1,39 +1,33 @@
 import { nameOf } from '../../errors.js';
 import { withProperties } from './extra-properties.js';
-import type { Method } from './functions.js';
+import { viewOf, type Method } from './functions.js';
 import { copyMetadata } from './metadata.js';
 import { isLanguagePrototype } from './objects.js';
-import { prototypeWithAnswer } from './originals.js';
 
-/**
- * Makes `run` pass for the original: its name, arity, properties, metadata and `new`. It comes as
- * a method, since a method has its own `this` and is no constructor.
- */
-export function disguise(
-  original: Method,
-  { run }: { readonly run: Method },
-  properties?: object,
-): Method {
+interface Disguise {
+  /** It comes as a method, since a method has its own `this` and is no constructor. */
+  readonly run: Method;
+  /** What an aspect shows on the wrapper. */
+  readonly properties?: object | undefined;
+  /** Whether a property that is assigned to the wrapper goes to the original. */
+  readonly forwardsWrites?: boolean;
+}
+
+/** Makes `run` pass for the original: its name, arity, properties, metadata and `new`. */
+export function disguise(original: Method, { run, properties, forwardsWrites }: Disguise): Method {
   const shown = withProperties(original, properties);
-  return copyMetadata(
-    original,
-    isPlain(original) ? imitate(shown, run) : proxy(original, shown, run),
-  );
-}
-
-/** Slower to make than a Proxy, and faster to call. */
-function imitate(original: Method, run: Method): Method {
-  Object.setPrototypeOf(run, original);
+  if (!isPlain(original)) {
+    const apply = (_: Method, receiver: unknown, args: unknown[]): unknown =>
+      run.apply(receiver, args);
+    return copyMetadata(original, viewOf(shown, { apply }));
+  }
+  // Most methods have nothing of their own to show, and a closure is faster to call than a Proxy.
+  const set = (_: Method, key: string | symbol, value: unknown): boolean =>
+    Reflect.set(original, key, value);
+  Object.setPrototypeOf(run, forwardsWrites ? viewOf(shown, { set }) : shown);
   Object.defineProperty(run, 'name', { value: original.name });
-  return Object.defineProperty(run, 'length', { value: original.length });
-}
-
-function proxy(method: Method, shown: Method, run: Method): Method {
-  const wrapper: Method = new Proxy(shown, {
-    apply: (_, receiver, args: unknown[]) => run.apply(receiver, args),
-    getPrototypeOf: () => prototypeWithAnswer(method, { proxy: wrapper, method }),
-  });
-  return wrapper;
+  Object.defineProperty(run, 'length', { value: original.length });
+  return copyMetadata(original, run);
 }
 
 /** Whether it has no members, and cannot be constructed as a `function` or a bound class can. */

@@ -1,4 +1,4 @@
-import type { Method } from './functions.js';
+import { viewOf, type Method } from './functions.js';
 
 /** Whether an aspect's property shows on a function. The function's own properties come first. */
 export function isExtraProperty(properties: object, fn: object, key: PropertyKey): boolean {
@@ -8,7 +8,7 @@ export function isExtraProperty(properties: object, fn: object, key: PropertyKey
 /** The method as its wrapper shows it. Nothing is put on the method itself. */
 export function withProperties(method: Method, properties: object | undefined): Method {
   if (!properties) return method;
-  return new Proxy(method, {
+  return viewOf(method, {
     get: (_, key, receiver): unknown =>
       isExtraProperty(properties, method, key)
         ? Reflect.get(properties, key)

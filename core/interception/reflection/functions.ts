@@ -1,5 +1,5 @@
 import { isLanguagePrototype, isObject } from './objects.js';
-import { originalOf, unwrap } from './originals.js';
+import { originalOf, prototypeWithAnswer, unwrap } from './originals.js';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -35,6 +35,15 @@ export function prototypeOf(type: object): object | null {
 
 export function sourceOf(fn: object): string {
   return Function.prototype.toString.call(unwrap(fn));
+}
+
+/** A Proxy of the method that `wrappedBy` can see through. */
+export function viewOf(method: Method, traps: ProxyHandler<Method>): Method {
+  const proxy: Method = new Proxy(method, {
+    ...traps,
+    getPrototypeOf: () => prototypeWithAnswer(method, { proxy, method }),
+  });
+  return proxy;
 }
 
 /** The function inside one of our wrappers, which is a Proxy of it or else inherits from it. */

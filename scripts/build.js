@@ -12,21 +12,21 @@ import { rollup } from 'rollup';
 const CHUNKS = [
   [/^(core|aspects)\/index\.js$/],
   [/^core\/node\/|^aspects\/(libraries|nest|testing|transactions)\//],
+  // All that the stock aspects need of the container.
+  [/^core\/container\/.*\bambient\.js$/, 'interception'],
   // On its own, so that a bundle of `intercept` can drop the whole file.
   [/^core\/container\//, 'container'],
   [/^core\//, 'interception'],
   [/^aspects\//, 'aspects'],
 ];
-/** Only the `imports` of package.json lead to these, so no entry point brings them in. */
-const BROWSER_LOADERS = ['logger', 'observables'].map(
-  (name) => `./dist/aspects/libraries/${name}.browser.js`,
-);
 /** What the types need of the language, whatever a user's `lib` setting is. */
 const LIBS = ['es2022', 'esnext.disposable'].map((name) => `/// <reference lib="${name}" />\n`);
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { exports, imports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entryPoints = Object.values(exports).filter((conditions) => conditions.require);
+/** The files that load a library. Which of them a user gets is decided by `imports`, not here. */
+const loaders = [...new Set(JSON.stringify(imports).match(/\.\/dist\/[^"]+/g))];
 
 compile();
 entryPoints.forEach(writeTypes);
@@ -54,7 +54,10 @@ function writeTypes({ default: esm, require: cjs }) {
 
 function readModules() {
   return rollup({
-    input: [...entryPoints.map((conditions) => conditions.default), ...BROWSER_LOADERS],
+    input: [
+      ...entryPoints.map((conditions) => conditions.default),
+      ...loaders.filter((file) => file.endsWith('.js')),
+    ],
     external: (id, importer, isResolved) => !isResolved && !id.startsWith('.'),
     treeshake: { moduleSideEffects: false },
     preserveEntrySignatures: 'strict',
@@ -79,7 +82,10 @@ function writeCommonJs(modules) {
     },
     chunkFileNames: 'cjs/chunks/[name].cjs',
     externalLiveBindings: false,
-    plugins: [{ name: 'require scripts', renderDynamicImport: requireInstead }],
+    plugins: [
+      { name: 'require scripts', renderDynamicImport: requireInstead },
+      { name: 'drop unused loaders', generateBundle: dropUnusedLoaders },
+    ],
   });
 }
 
@@ -92,6 +98,12 @@ function requireInstead({ moduleId }) {
       'return { ...loaded, default: loaded }; })(',
     right: ')',
   };
+}
+
+function dropUnusedLoaders(options, files) {
+  for (const name of Object.keys(files)) {
+    if (name.includes('/libraries/') && !loaders.includes(`./dist/${name}`)) delete files[name];
+  }
 }
 
 async function joinEsModules(modules) {

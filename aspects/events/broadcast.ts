@@ -1,4 +1,4 @@
-import loadRxjs from '#observables';
+import { loadRxjs } from '#observables';
 import type { Observable, Observer, Operator, Subject, Subscription } from 'rxjs';
 import { contain, type Report } from '../reporting/faults.js';
 

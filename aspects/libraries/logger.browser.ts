@@ -1,4 +1,4 @@
 /** winston needs Node's modules, so it stays out of bundles for browsers and workers. */
-export default function loadWinston(): undefined {
+export function loadWinston(): undefined {
   return undefined;
 }

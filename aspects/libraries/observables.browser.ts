@@ -1,6 +1,6 @@
 // Outside Node, `require` would put a second copy of rxjs in the bundle, and all of it.
 import { Observable, Subject, Subscriber } from 'rxjs';
 
-export default function loadRxjs() {
+export function loadRxjs() {
   return { Observable, Subject, Subscriber };
 }

@@ -1,4 +1,4 @@
-import loadWinston from '#logger';
+import { loadWinston } from '#logger';
 import { toLine, type LogEntry } from './entry.js';
 import type { Logger } from './sink.js';
 

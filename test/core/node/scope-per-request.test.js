@@ -41,7 +41,7 @@ function sessions({ after, dispose, onError } = {}) {
 async function listen(t, handler, create = createServer) {
   const server = create(handler).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  t.teardown(() => server.close().closeAllConnections?.());
+  t.teardown(() => (server.close(), server.closeAllConnections?.()));
   return { host: '127.0.0.1', port: server.address().port };
 }
 

@@ -1,4 +1,4 @@
-// CommonJS, since only `require` loads on demand, at once, and in a way that bundlers can follow.
+// For bundlers and for Jest. A bundler follows `require`, and runs the package on the first call.
 import type * as Winston from 'winston';
 
 function loadWinston(): typeof Winston | undefined {
@@ -10,4 +10,4 @@ function loadWinston(): typeof Winston | undefined {
   }
 }
 
-export = loadWinston;
+export = { loadWinston };

@@ -5,6 +5,7 @@
  */
 // oxlint-disable-next-line no-restricted-imports -- this core is Nest's
 import { Injector } from '@nestjs/core/injector/injector.js';
+import { hasMethods } from '../values/kinds.js';
 
 type Maker = (...args: unknown[]) => unknown;
 
@@ -70,7 +71,8 @@ export function watchInjector(
   listenerOf: (modules: Modules) => InjectorListener | undefined,
 ): void {
   const prototype = Injector.prototype as unknown as InjectorInsides;
-  if (prototype[IS_WATCHED]) return;
+  // With an injector of another shape, the application's start fails and says so.
+  if (prototype[IS_WATCHED] || !hasMethods(prototype, 'addDependencyMetadata')) return;
   prototype[IS_WATCHED] = true;
 
   const { addDependencyMetadata, instantiateClass } = prototype;

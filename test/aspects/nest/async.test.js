@@ -103,3 +103,13 @@ test('a factory that never ends is reported, and one that ends leaves no timer',
   t.is(stdout, 'false\n');
   t.regex(stderr, /^heddle nest: Providers are still waiting .* `inject` instead\.\n$/);
 });
+
+test('with a Nest whose injector is unknown, the start fails rather than hangs', async (t) => {
+  const { stderr } = await evaluate(`
+    import { Injector } from '@nestjs/core/injector/injector.js';
+    import { HeddleModule } from 'heddle/nest';
+    import { start } from './test/aspects/nest/support.js';
+    delete Injector.prototype.addDependencyMetadata;
+    await start({}, { imports: [HeddleModule.forRoot({ aspects: [] })] });`);
+  t.regex(stderr, /HeddleModule cannot reach this application's providers.*version 10 to 12/);
+});

@@ -7,6 +7,17 @@ import type { Module, Provider } from './injector.js';
 /** What `@WebSocketGateway` and GraphQL's `@Resolver` put on a class. */
 const HANDLER_MARKS = ['websockets:is_gateway', '__entryProvider__'];
 
+/**
+ * The helpers of `@nestjs/schedule` and `@nestjs/event-emitter`, which go through every method of
+ * every provider at the start. Not all are exported, so they are known by name.
+ */
+const NEST_HELPERS = [
+  'SchedulerMetadataAccessor',
+  'SchedulerOrchestrator',
+  'EventsMetadataAccessor',
+  'EventEmitterReadinessWatcher',
+];
+
 let nestExports: ReadonlySet<unknown> | undefined;
 
 /** Whether it is one of the application's own providers or controllers, or neither. */
@@ -25,7 +36,9 @@ export function isNestModule(module: Module): boolean {
 
 function isNestClass(value: unknown): boolean {
   nestExports ??= new Set([...Object.values(common), ...Object.values(core)]);
-  return typeof value === 'function' && nestExports.has(value);
+  return (
+    typeof value === 'function' && (nestExports.has(value) || NEST_HELPERS.includes(value.name))
+  );
 }
 
 /** Whether Nest takes the class's handlers from its prototype, so that no wrapper sees its calls. */

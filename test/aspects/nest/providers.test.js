@@ -138,6 +138,7 @@ test("Nest's own providers, modules, global guards and the request stay as they 
     providers: [
       Consumer,
       Logger,
+      provider('SchedulerOrchestrator'),
       factory('logger', () => new Logger()),
       factory('request', (request) => request, [REQUEST]),
       { provide: APP_GUARD, useClass: Guard },

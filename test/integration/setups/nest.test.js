@@ -151,7 +151,10 @@ test.serial(
       [
         'nest: ConfigService in ConfigModule is needed to make the aspects',
         'nest: Chat in AppModule has handlers that Nest calls through the class',
+        'called addTimeout',
+        'called on',
         'called start',
+        'called emit',
         'called count',
         'called query',
         '[{"one":1}]',

@@ -12,7 +12,7 @@ import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '../support.js';
-import { project } from './support.js';
+import { project, tsc5 } from './support.js';
 
 /** The tarball's middleware, over a container whose sessions say when they are disposed. */
 function sessions(t) {
@@ -160,3 +160,23 @@ for (const [name, adapters] of [
     await untilDisposed(1);
   });
 }
+
+test('the types fit Express and Fastify, with or without a request type', async (t) => {
+  const cwd = project(t, {
+    'main.mts': `import express from 'express';
+      import Fastify from 'fastify';
+      import { Container } from 'heddle';
+      import { scopePerRequest } from 'heddle/node';
+      import { createServer } from 'node:http';
+      const container = new Container();
+      const open = scopePerRequest(container, (_, request) => request.headers.host);
+      const forExpress = scopePerRequest(container, async (_, request: express.Request) => request.ip);
+      express().use(open, forExpress, scopePerRequest(container));
+      Fastify().addHook('onRequest', open).addHook('onRequest', scopePerRequest(container));
+      createServer((request, response) => open(request, response, () => response.end()));
+      // @ts-expect-error an Express request is not what Fastify passes
+      Fastify().addHook('onRequest', forExpress);`,
+  });
+  const flags = '--strict --skipLibCheck --noEmit --module nodenext --types node';
+  t.is((await tsc5(cwd, ...flags.split(' '), 'main.mts')).stdout, '');
+});

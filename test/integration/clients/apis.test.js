@@ -1,4 +1,6 @@
 import test from 'ava';
+import { Container } from 'heddle';
+import { timing } from 'heddle/aspects';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import OpenAI, { APIPromise } from 'openai';
 import Stripe from 'stripe';
@@ -68,6 +70,20 @@ test('openai: redact names a nested method by its path, and refuses a misspelt o
   await t.throwsAsync(openai(t, { redact: [{ 'chat.completions.craete': [0] }] }), {
     code: 'INVALID',
   });
+});
+
+test('openai: a binding with interceptOptions is observed in the same way', async (t) => {
+  const api = await mockApi(t);
+  const timer = timing();
+  const container = new Container();
+  container
+    .bind(OpenAI)
+    .toFactory(() => new OpenAI(api.openai))
+    .intercept(timer)
+    .interceptOptions({ nested: ['chat'], label: 'Ai' });
+  const { chat } = container.get(OpenAI);
+  await t.throwsAsync(async () => await chat.completions.create({ model: 'fail', messages: [] }));
+  t.like(timer.stats(), [{ service: 'Ai', method: CREATE, count: 1, errors: 1 }, undefined]);
 });
 
 for (const nested of [true, ['customers']]) {

@@ -1,7 +1,7 @@
 import { dataKindOf, bytesOf } from './data-kind.js';
 
-/** As many as the longest key can hold. */
-const MOST_PARTS = 100_000;
+/** Each call that asks the store pays for a copy. */
+const MOST_PARTS = 10_000;
 
 /**
  * The arguments as they are now, for a call that has to wait: its caller may change them meanwhile.

@@ -54,6 +54,7 @@ export function evicting(
     name: 'evicts',
     expects: [method],
     weave({ kind }) {
+      // With accessors on, a setter may be a write too.
       if (kind === 'get') return undefined;
       return (call, next) => {
         const result = next(call);

@@ -29,7 +29,7 @@ export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {
       if (!options.key || isUsable(identity, call)) key = layer.keyOf(call, site, identity);
     } catch (error) {
       cache.report(
-        `A call of ${layer.name} has no usable key, so it is not cached. Check the key option.`,
+        `A call of ${layer.name} has no usable key, so it is not cached. Check its size, and the key and namespace options.`,
         error,
       );
     }

@@ -24,8 +24,9 @@ export class Load {
   /** With a store: the stamps that held when the method began, and the tick at which it did. */
   stamps: string | undefined;
   beganAt = Infinity;
-  readonly #leader: Caller;
-  readonly #calls = new Set<Call>();
+  readonly #leaderSignals: readonly AbortSignal[];
+  /** Weak, so that a load that never ends keeps no arguments alive. */
+  readonly #calls = new WeakSet<Call>();
   readonly #attempts = new Set<Attempt>();
   readonly #joiners = new Set<(verdict: Verdict) => void>();
   #joining: Period | undefined;
@@ -33,14 +34,14 @@ export class Load {
   #stopWatchingLeader: (() => void) | undefined;
 
   constructor(leader: Caller) {
-    this.#leader = leader;
+    this.#leaderSignals = leader.signals;
     this.#note(leader);
   }
 
   /** Whether its result may serve anyone but the caller who started it. */
   get isShareable(): boolean {
     const kind = this.#verdict?.kind ?? 'value';
-    return kind === 'value' && !this.#leader.signals.some(isAborted);
+    return kind === 'value' && !this.#leaderSignals.some(isAborted);
   }
 
   /** Lets others join, for a while only, so that a call that hangs does not block its key. */
@@ -61,9 +62,7 @@ export class Load {
   join(caller: Caller): Promise<Verdict> {
     if (this.#verdict) return Promise.resolve(this.#verdict);
     this.#note(caller);
-    this.#stopWatchingLeader ??= onAbort(this.#leader.signals, () =>
-      this.decide({ kind: 'again' }),
-    );
+    this.#stopWatchingLeader ??= onAbort(this.#leaderSignals, () => this.decide({ kind: 'again' }));
     return new Promise((resolve, reject) => {
       const stopWatching = onAbort(caller.signals, (reason) => {
         this.#joiners.delete(answer);

@@ -244,7 +244,7 @@ function holdsStream(value: unknown): boolean {
   try {
     return isForOneReader(value);
   } catch {
-    // A revoked Proxy or a throwing getter is the caller's to meet.
+    // A getter or Proxy that throws is the caller's to meet.
     return false;
   }
 }

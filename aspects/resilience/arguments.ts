@@ -11,7 +11,7 @@ export function isSignal(value: unknown): value is AbortSignal {
 
 /** Also looks in an options object: `send(url, { signal })`. */
 export function signalAmong(args: readonly unknown[]): AbortSignal | undefined {
-  return args.find(isSignal) ?? levelBelow(args).find(isSignal);
+  return search(args, 1).find(isSignal);
 }
 
 /** Every signal a few levels down, that of a fetch `Request` too. */
@@ -65,10 +65,22 @@ function search(roots: readonly unknown[], levels: number): object[] {
   const found = new Set<object>();
   let level = roots;
   for (let depth = 0; level.length > 0; depth++) {
-    const fresh = level.filter((value) => isObject(value) && !found.has(value) && found.add(value));
+    const fresh = level.filter(
+      (value) => isReadable(value) && !found.has(value) && found.add(value),
+    );
     level = depth < levels ? levelBelow(fresh) : [];
   }
   return [...found];
+}
+
+/** An object, but no revoked Proxy: that is the method's to meet. */
+function isReadable(value: unknown): value is object {
+  try {
+    if (isObject(value)) Reflect.getPrototypeOf(value);
+    return isObject(value);
+  } catch {
+    return false;
+  }
 }
 
 /** Each parent gets its share of the limit, so that a long list cannot hide what stands beside it. */

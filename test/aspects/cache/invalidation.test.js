@@ -357,3 +357,23 @@ test('an Observable from before an invalidation of its key is not kept', async (
     [3, 2],
   );
 });
+
+test('getters are neither cached nor evicting, and a setter evicts', async (t) => {
+  const entries = quietCache();
+  const target = {
+    reads: 0,
+    find: async () => Math.random(),
+    get rate() {
+      return ++this.reads;
+    },
+    set rate(_) {},
+  };
+  const service = intercept(target, [entries, where('rate', entries.evicts('find'))], {
+    accessors: true,
+  });
+  const after = (action) => missesAfter(action, () => service.find());
+  t.deepEqual(
+    [await after(() => service.rate), await after(() => (service.rate = 1)), service.rate],
+    [[false], [true], 2],
+  );
+});

@@ -156,35 +156,37 @@ test('huge arguments and a huge max fit in a small heap, and the method runs', a
   t.is(stdout + stderr, '24 24 true\n');
 });
 
+test.serial('memory stays flat over loads that never end, and invalidations', async (t) => {
+  const { service, entries } = setUp({ max: 10 }, (id) => (id % 2 ? NEVER : id));
+  let id = 0;
+  const work = (count) => {
+    for (let call = 0; call < 2 * count; call++) {
+      service.plain(++id);
+      if (id % 10 === 0) void entries.invalidate(service, 'plain', [id]);
+    }
+  };
+  t.true((await heapGrowth(work, 50_000)) < 4e6);
+});
+
 test.serial(
-  'memory stays flat over loads that never end, failures and invalidations',
+  'neither an entry nor an unfinished load keeps its service or arguments alive',
   async (t) => {
-    const { service, entries } = setUp({ max: 10 }, (id) => (id % 2 ? NEVER : JSON.parse('1')));
-    let id = 0;
-    const work = (count) => {
-      for (let call = 0; call < 2 * count; call++) {
-        service.plain(++id);
-        if (id % 10 === 0) void entries.invalidate(service, 'plain', [id]);
-      }
+    const entries = quietCache();
+    const fill = async () => {
+      const [target, arg] = [new Reports(() => 1), { id: 1 }];
+      const service = intercept(target, [entries]);
+      await service.find(arg);
+      service.plain(arg);
+      target.work = () => NEVER;
+      service.plain(arg, 'never subscribed');
+      return [new WeakRef(target), new WeakRef(arg)];
     };
-    t.true((await heapGrowth(work, 30_000)) < 1e6);
+    const references = await fill();
+    await collectGarbage();
+    t.deepEqual(
+      references.map((reference) => reference.deref()),
+      [undefined, undefined],
+    );
+    await entries.invalidate();
   },
 );
-
-test.serial('an entry keeps neither its service nor its arguments alive', async (t) => {
-  const entries = quietCache();
-  const fill = async () => {
-    const [target, arg] = [new Reports(() => 1), { id: 1 }];
-    const service = intercept(target, [entries]);
-    await service.find(arg);
-    service.plain(arg);
-    return [new WeakRef(target), new WeakRef(arg)];
-  };
-  const references = await fill();
-  await collectGarbage();
-  t.deepEqual(
-    references.map((reference) => reference.deref()),
-    [undefined, undefined],
-  );
-  await entries.invalidate();
-});

@@ -494,3 +494,67 @@ test('a fluent method always runs and gives its service, even a thenable one', a
     t.is(query.runs, 2);
   }
 });
+
+test('a call whose arguments changed and could not be copied is not stored', async (t) => {
+  const big = [Array(10_001).fill(0), Buffer.alloc(10_001)];
+  const changeable = [
+    new (class Query {})(),
+    ...big,
+    new Map(big[0].entries()),
+    new Set(big[0].keys()),
+    { ...big[0] },
+  ];
+  for (const query of changeable) {
+    const key = ({ args }) => args[0].page;
+    const { service } = setUp({ store: new Map(), key }, ({ page }) => page);
+    const first = service.find(Object.assign(query, { page: 1 }));
+    query.page = 2;
+    t.deepEqual([await first, await service.find({ page: 1 })], [2, 1]);
+  }
+});
+
+test('a cycle in an argument is copied as a cycle', async (t) => {
+  const key = ({ args }) => args[0].page;
+  const { service } = setUp(
+    { store: new Map(), key },
+    (query) => query.self === query && query.page,
+  );
+  const query = { page: 1 };
+  const first = service.find(Object.assign(query, { self: query }));
+  query.page = 2;
+  t.is(await first, 1);
+});
+
+test('a revoked Proxy passes as an argument and as a result', async (t) => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  for (const options of [{}, { key: () => 1 }, { key: () => 1, store: new Map() }]) {
+    const { service } = setUp(options, (...args) => args);
+    t.true((await service.find(proxy))[0] === proxy);
+  }
+});
+
+test('a sync throw is not kept, and is a rejection once the store is asked first', async (t) => {
+  const fail = (text) => Promise.resolve(JSON.parse(text));
+  const { service } = setUp({ store: new Map() }, fail);
+  for (const _ of [1, 2]) t.throws(() => service.plain('{'), { name: 'SyntaxError' });
+  t.is(await service.plain('1'), 1);
+  await t.throwsAsync(service.plain('{'), { name: 'SyntaxError' });
+  t.is(service.runs, 4);
+});
+
+test("a second subscription to one Observable does not put its request's values in the cache", async (t) => {
+  const { tenant, as } = tenants();
+  let subscriptions = 0;
+  const { service } = setUp({}, () => defer(() => of(subscriptions++ ? tenant() : 'public')));
+  const [source] = [service.plain(), service.plain()];
+  await lastValueFrom(source);
+  t.is(await as('north', () => lastValueFrom(source)), 'north');
+  t.is(await lastValueFrom(service.plain()), 'public');
+});
+
+test('a namespace that gives no string is reported, and the method runs', async (t) => {
+  const { service, messages } = setUp({ store: new Map(), namespace: ({ tenant }) => tenant });
+  t.deepEqual([await service.find(), await service.find()], [1, 2]);
+  t.regex(messages[0], /no usable key.*namespace/);
+});

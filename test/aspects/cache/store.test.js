@@ -1,5 +1,6 @@
 import test from 'ava';
 import { intercept, where } from 'heddle';
+import { cache } from 'heddle/aspects';
 import Keyv from 'keyv';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync } from 'node:fs';
@@ -421,4 +422,14 @@ test('the first result of a plain method is not stored if an invalidation came b
     gate.resolve();
     t.deepEqual([await stale, await writer.service.find(1)], ['stale', 'fresh']);
   }
+});
+
+test('an entry of a later format is a miss, and is reported with its version', async (t) => {
+  const [[key]] = RELEASED;
+  const causes = [];
+  const store = new Map([[key.replace('keyv:', ''), '{"version":3,"stamps":"","value":"later"}']]);
+  const service = intercept(new Reports(() => 'loaded'), [
+    cache({ store, onError: ({ cause }) => causes.push(cause.message) }),
+  ]);
+  t.deepEqual([await service.find(1), causes], ['loaded', ['Its version is 3.']]);
 });

@@ -8,11 +8,11 @@ import { isAborted } from '../resilience/abort.js';
 import { signalsWithin } from '../resilience/arguments.js';
 import { Attempt } from '../resilience/attempt.js';
 import { isAwaitable } from '../outcome/shape.js';
-import type { Key } from './key.js';
+import type { Key } from './keys/key.js';
 import { Layer } from './layer.js';
-import { Miss, type KeyedCall, type Save } from './miss.js';
+import { Miss, type KeyedCall, type Save } from './loading/miss.js';
 import type { CacheState } from './state.js';
-import { askStore, join, saveAfterStart } from './waiting.js';
+import { askStore, join, saveAfterStart } from './loading/waiting.js';
 
 /** Answers a call from memory, from the store, from a load under way, or by running the method. */
 export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {

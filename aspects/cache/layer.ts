@@ -1,8 +1,8 @@
 import { unwrap, type Call, type JoinPoint } from '../../core/index.js';
 import { fullName } from '../reporting/text.js';
 import { isObject } from '../values/kinds.js';
-import { identityOf } from './key-writer.js';
-import { keyOf, type Key } from './key.js';
+import { identityOf } from './keys/key-writer.js';
+import { keyOf, type Key } from './keys/key.js';
 import type { Table } from './memory.js';
 import { ownName } from './services.js';
 import type { CacheState } from './state.js';

@@ -1,4 +1,4 @@
-import type { Key } from './key.js';
+import type { Key } from './keys/key.js';
 
 /** The values of one method, by the main part of their keys. */
 export type Index<Value> = Map<Key['main'], Item<Value>>;

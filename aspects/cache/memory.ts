@@ -1,5 +1,5 @@
-import type { Key } from './key.js';
-import type { Load } from './load.js';
+import type { Key } from './keys/key.js';
+import type { Load } from './loading/load.js';
 import { Lru, type Index } from './lru.js';
 import { Period } from './period.js';
 

@@ -1,7 +1,7 @@
 import type { Call, JoinPoint } from '../../core/index.js';
 import { invalid } from '../options/rules.js';
 import { isPlainObject } from '../values/kinds.js';
-import type { CacheOptions } from './index.js';
+import type { CacheOptions } from './options.js';
 import type { MethodName } from './memory.js';
 
 /** What one cache has seen of a class. */

@@ -1,5 +1,5 @@
 import { reporter, type Report } from '../reporting/faults.js';
-import type { CacheOptions } from './index.js';
+import type { CacheOptions } from './options.js';
 import { Memory } from './memory.js';
 import { Services } from './services.js';
 import { StoredEntries } from './store/entries.js';

@@ -1,11 +1,24 @@
 import type { Call } from '../../core/index.js';
 import { invalid, LONGEST_TIMER_MS } from '../options/rules.js';
-import { contain, type Report } from '../reporting/faults.js';
+import type { ThenableOptions } from '../outcome/follow.js';
+import { contain, type FaultOptions, type Report } from '../reporting/faults.js';
 import { fullName } from '../reporting/text.js';
 import { isPromise } from '../values/kinds.js';
 import { onAbort } from './abort.js';
 import { hasOneShot, signalAmong } from './arguments.js';
-import type { RetryOptions } from './retry.js';
+
+/** What `retry` takes. */
+export interface RetryOptions extends ThenableOptions, FaultOptions {
+  /** How many tries there are at most, counting the first. */
+  readonly attempts: number;
+  /**
+   * A number is the first wait, 50 by default. It doubles up to 32 times this, with up to half added
+   * as jitter. A function gives the exact wait after each failed try, or `undefined` for the default.
+   */
+  readonly delayMs?: number | ((error: unknown, attempt: number) => number | undefined) | undefined;
+  /** Whether an error is worth another try. By default every one is. */
+  readonly when?: ((error: unknown, attempt: number) => boolean) | undefined;
+}
 
 const DEFAULT_DELAY_MS = 50;
 const MOST_DOUBLINGS = 5;

@@ -1,27 +1,15 @@
 import type { Observable } from 'rxjs';
 import { aspectFactory, type Aspect, type Call, type Next } from '../../core/index.js';
-import type { ThenableOptions } from '../outcome/follow.js';
 import { shapeOfResult } from '../outcome/shape.js';
-import { reporter, type FaultOptions } from '../reporting/faults.js';
+import { reporter } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, COUNT, DELAY, FUNCTION, required, rule } from '../options/rules.js';
 import { uncovered } from '../reporting/uncovered.js';
 import { Attempt } from './attempt.js';
 import { keepContext } from './context.js';
 import { derive, forward } from './observables.js';
-import { RetryRules } from './retry-rules.js';
+import { RetryRules, type RetryOptions } from './retry-rules.js';
 
-/** What `retry` takes. */
-export interface RetryOptions extends ThenableOptions, FaultOptions {
-  /** How many tries there are at most, counting the first. */
-  readonly attempts: number;
-  /**
-   * A number is the first wait, 50 by default. It doubles up to 32 times this, with up to half added
-   * as jitter. A function gives the exact wait after each failed try, or `undefined` for the default.
-   */
-  readonly delayMs?: number | ((error: unknown, attempt: number) => number | undefined) | undefined;
-  /** Whether an error is worth another try. By default every one is. */
-  readonly when?: ((error: unknown, attempt: number) => boolean) | undefined;
-}
+export type { RetryOptions };
 
 /**
  * Calls a method again when it fails: at once after a sync throw, and after a wait when its promise

@@ -1,6 +1,6 @@
 /* What is in the store, and under which keys. It outlives releases: see "The stored format" in the docs. */
 import { invalid } from '../../options/rules.js';
-import { countOfGiven, countOfMain } from '../key.js';
+import { countOfGiven, countOfMain } from '../keys/key.js';
 import { decode, encode, type Encoded } from './codec.js';
 
 /** A new format needs a new version, and must still read the old ones. */

@@ -1,15 +1,15 @@
 /* Calls that cannot run the method at once: they join a load, or ask the store first. */
-import { watchRequestReads, type Call } from '../../core/index.js';
-import { isAborted } from '../resilience/abort.js';
-import { Attempt } from '../resilience/attempt.js';
-import { isObject } from '../values/kinds.js';
+import { watchRequestReads, type Call } from '../../../core/index.js';
+import { isAborted } from '../../resilience/abort.js';
+import { Attempt } from '../../resilience/attempt.js';
+import { isObject } from '../../values/kinds.js';
 import { copyOf } from './copy.js';
-import { isSameKey } from './key.js';
+import { isSameKey } from '../keys/key.js';
 import type { Load } from './load.js';
 import { currentKey, Miss, type KeyedCall, type Save } from './miss.js';
-import { encode } from './store/codec.js';
-import type { Address, Lookup, StoredEntries } from './store/entries.js';
-import { joinStamps } from './store/stamps.js';
+import { encode } from '../store/codec.js';
+import type { Address, Lookup, StoredEntries } from '../store/entries.js';
+import { joinStamps } from '../store/stamps.js';
 
 /** Sends a call through its layer from the start. */
 export type Restart = (call: Call) => unknown;

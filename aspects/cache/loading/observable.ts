@@ -1,6 +1,6 @@
 import type { Observable, Subscription } from 'rxjs';
-import { derive, listen, type Subscribe } from '../resilience/observables.js';
-import type { Replay } from './memory.js';
+import { derive, listen, type Subscribe } from '../../resilience/observables.js';
+import type { Replay } from '../memory.js';
 
 export const MOST_EMISSIONS = 1000;
 

@@ -1,13 +1,13 @@
 /* Where the entries to drop cannot be told exactly, more are dropped: that costs only misses. */
-import type { Call, JoinPoint } from '../../core/index.js';
-import { isAwaitable } from '../outcome/shape.js';
-import { isPlainObject } from '../values/kinds.js';
-import type { Key } from './key.js';
-import { keyIn } from './layer.js';
+import type { Call, JoinPoint } from '../../../core/index.js';
+import { isAwaitable } from '../../outcome/shape.js';
+import { isPlainObject } from '../../values/kinds.js';
+import type { Key } from '../keys/key.js';
+import { keyIn } from '../layer.js';
 import { prototypeOf, type Selection } from './selection.js';
-import { ownName } from './services.js';
-import type { CacheState } from './state.js';
-import { encodeKey, scopeOf } from './store/format.js';
+import { ownName } from '../services.js';
+import type { CacheState } from '../state.js';
+import { encodeKey, scopeOf } from '../store/format.js';
 
 /** This process forgets at once. The promise is for the store. */
 export async function invalidate(cache: CacheState, selection?: Selection): Promise<void> {

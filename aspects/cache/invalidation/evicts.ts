@@ -1,13 +1,13 @@
 import type { Observable } from 'rxjs';
-import type { Aspect, Call } from '../../core/index.js';
-import { invalid } from '../options/rules.js';
-import { follow, type Outcome } from '../outcome/follow.js';
-import { shapeOfResult } from '../outcome/shape.js';
-import { contain } from '../reporting/faults.js';
-import { fullName } from '../reporting/text.js';
-import { derive, forward } from '../resilience/observables.js';
+import type { Aspect, Call } from '../../../core/index.js';
+import { invalid } from '../../options/rules.js';
+import { follow, type Outcome } from '../../outcome/follow.js';
+import { shapeOfResult } from '../../outcome/shape.js';
+import { contain } from '../../reporting/faults.js';
+import { fullName } from '../../reporting/text.js';
+import { derive, forward } from '../../resilience/observables.js';
 import { invalidate } from './invalidate.js';
-import type { CacheState } from './state.js';
+import type { CacheState } from '../state.js';
 
 /** Gives the arguments of the cached call that a write has made stale. */
 export type StaleArgs = (call: Call, result: unknown) => readonly unknown[];

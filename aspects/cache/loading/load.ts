@@ -1,7 +1,7 @@
-import type { Call } from '../../core/index.js';
-import { isAborted, onAbort } from '../resilience/abort.js';
-import type { Attempt } from '../resilience/attempt.js';
-import { Period } from './period.js';
+import type { Call } from '../../../core/index.js';
+import { isAborted, onAbort } from '../../resilience/abort.js';
+import type { Attempt } from '../../resilience/attempt.js';
+import { Period } from '../period.js';
 
 /** What a load comes to, for the callers that have joined it. */
 export type Verdict =

@@ -1,6 +1,6 @@
-import { invalid } from '../options/rules.js';
-import { isSignal } from '../resilience/arguments.js';
-import { binaryText, bytesOf, dataKindOf, isDense } from './data-kind.js';
+import { invalid } from '../../options/rules.js';
+import { isSignal } from '../../resilience/arguments.js';
+import { binaryText, bytesOf, dataKindOf, isDense } from '../data-kind.js';
 
 const LONGEST_KEY = 100_000;
 

@@ -1,5 +1,5 @@
-import { isSignal } from '../resilience/arguments.js';
-import { isPlainObject } from '../values/kinds.js';
+import { isSignal } from '../../resilience/arguments.js';
+import { isPlainObject } from '../../values/kinds.js';
 import { KeyWriter } from './key-writer.js';
 
 /** What tells one call of a method from another. */

@@ -1,27 +1,62 @@
-import express, { type ErrorRequestHandler, type Express } from 'express';
+import express, { type ErrorRequestHandler, type Express, type Request } from 'express';
 import type { Container } from 'heddle';
 import { ValidationError } from 'heddle/aspects';
-import { runInScope } from 'heddle/node';
+import { scopePerRequest } from 'heddle/node';
 import { randomUUID } from 'node:crypto';
-import { Catalogue } from './products.js';
-import { RequestId } from './wiring.js';
+import { Forbidden } from './authorization.js';
+import { Orders } from './business/orders.js';
+import { Catalogue, OutOfStock, UnknownProduct } from './business/products.js';
+import { RequestId, User } from './wiring.js';
+
+// Stands in for signing in: the `x-user` header is believed. A real service checks a session or token.
+const USERS = [
+  { name: 'ann', roles: ['buyer'] },
+  { name: 'bob', roles: ['buyer'] },
+  { name: 'cleo', roles: ['admin'] },
+];
+const GUEST = { name: 'guest', roles: [] };
 
 export function createApp(container: Container): Express {
   const app = express();
 
+  app.use(
+    scopePerRequest(container, (scope, request: Request) => {
+      const id = randomUUID();
+      request.res?.set('x-request-id', id);
+      scope.provide(RequestId, id);
+      scope.provide(User, USERS.find(({ name }) => name === request.get('x-user')) ?? GUEST);
+    }),
+    express.json(),
+  );
+
   app.get('/products', async (request, response) => {
-    const id = randomUUID();
-    response.set('x-request-id', id);
-    const products = await runInScope(container, async (scope) => {
-      const catalogue = await scope.provide(RequestId, id).getAsync(Catalogue);
-      return catalogue.search(request.query.q as string);
-    });
-    response.json(products);
+    const catalogue = await container.getAsync(Catalogue);
+    response.json(await catalogue.search(request.query.q as string));
   });
 
-  const badRequest: ErrorRequestHandler = (error, _request, response, next) => {
-    if (error instanceof ValidationError) response.status(400).json({ issues: error.issues });
-    else next(error);
-  };
-  return app.use(badRequest);
+  app.patch('/products/:name', async (request, response) => {
+    const catalogue = await container.getAsync(Catalogue);
+    await catalogue.reprice(request.params.name, request.body?.cents);
+    response.sendStatus(204);
+  });
+
+  app.get('/orders', async (_request, response) => {
+    const orders = await container.getAsync(Orders);
+    response.json(await orders.list());
+  });
+
+  app.post('/orders', async (request, response) => {
+    const orders = await container.getAsync(Orders);
+    response.status(201).json(await orders.place(request.body?.product, request.body?.count));
+  });
+
+  return app.use(answerError);
 }
+
+const answerError: ErrorRequestHandler = (error, _request, response, next) => {
+  if (error instanceof ValidationError) response.status(400).json({ issues: error.issues });
+  else if (error instanceof Forbidden) response.status(403).json({ error: error.message });
+  else if (error instanceof UnknownProduct) response.status(404).json({ error: error.message });
+  else if (error instanceof OutOfStock) response.status(409).json({ error: error.message });
+  else next(error);
+};

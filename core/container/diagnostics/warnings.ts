@@ -68,10 +68,12 @@ function checkPointcut(
     ];
   }
 
-  const isNeeded = ({ binding }: Plan): boolean =>
-    !owner && engine.weaving.exemptions.isNeededBy(entry, binding);
-  if (plans.some((plan) => !isNeeded(plan) && maySelect(engine, entry, plan))) return [];
-  const needed = plans.find((plan) => isNeeded(plan) && maySelect(engine, entry, plan));
+  const { weaving } = engine;
+  const isReached = ({ binding }: Plan): boolean => !!owner || !!weaving.aspectsOf(binding)?.wide.includes(entry);
+  if (plans.some((plan) => isReached(plan) && maySelect(engine, entry, plan))) return [];
+  const needed = plans.find(
+    (plan) => !owner && weaving.exemptions.isNeededBy(entry, plan.binding) && plan.binding.target?.kind === 'class' && maySelect(engine, entry, plan),
+  );
   const message = needed
     ? `${what} never runs: it selects only ${keyName(needed.binding.key)}, which the aspect itself depends on. Give the aspect a key of its own for that service.`
     : `${what} selects no method of ${owner ? keyName(owner.key) : 'any service that the container builds'}. Correct the pointcut; explain() shows what each one selects.`;

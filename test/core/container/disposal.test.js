@@ -183,3 +183,88 @@ test('a failed build lets go of its parts at once, also those it took lazily', a
   await nextTurn();
   t.deepEqual(trace, ['Socket', 'Socket']);
 });
+
+test('what a factory only picks out of a singleton or a value is disposed by no scope', async (t) => {
+  const trace = [];
+  const pool = () => new (disposable(trace, 'Pool'))();
+  class Db {
+    #hidden = pool();
+    pool = pool();
+    replicas = { east: [pool()] };
+    byName = new Map([['main', pool()]]);
+    get hidden() {
+      return this.#hidden;
+    }
+    getPool() {
+      return this.pool;
+    }
+  }
+  const Repository = service('Repository', Db);
+  const container = containerOf(Repository);
+  container.bind(Db).toSelf().inSingletonScope();
+  container.bind(Map).toValue({ pool: pool() });
+  const pickers = [
+    [(db) => db.pool, Db],
+    [({ hidden }) => hidden, Db],
+    [(db) => db.getPool(), Db],
+    [(db) => db.replicas.east.at(-1), Db],
+    [(db) => db.byName.get('main'), Db],
+    [(db) => db().pool, lazy(Db)],
+    [(repository) => repository.deps[0].pool, Repository],
+    [(config) => config.pool, Map],
+  ];
+  for (const [pick, dependency] of pickers) container.bind(Key).toFactory(pick, [dependency]);
+  for (let request = 0; request < 3; request++) {
+    const scope = container.createScope();
+    scope.getAll(Key);
+    await scope.dispose();
+  }
+  t.deepEqual(trace, []);
+});
+
+test("what a factory makes, is lent, or takes from the scope's own service is still disposed", async (t) => {
+  const trace = [];
+  const Connection = disposable(trace, 'Connection');
+  class Pool {
+    lent = [];
+    connect() {
+      return this.lent[this.lent.push(new Connection()) - 1];
+    }
+    get fresh() {
+      trace.push('opened');
+      return new Connection();
+    }
+  }
+  const Session = service('Session');
+  const container = new Container();
+  container.bind(Pool).toSelf().inSingletonScope();
+  container.bind(Session).toFactory(() => ({ connection: new Connection() }));
+  container.bind(Key).toFactory((pool) => pool.connect(), [Pool]);
+  container.bind(Key).toFactory((pool) => pool.fresh, [Pool]);
+  container.bind(Key).toFactory((pool) => (pool.last = new Connection()), [Pool]);
+  container.bind(Key).toFactory((session) => session.connection, [Session]);
+  const scope = container.createScope();
+  scope.getAll(Key);
+  await scope.dispose();
+  t.deepEqual(trace, ['opened', ...Array(4).fill('Connection')]);
+});
+
+test("what a singleton picks out of another is the container's to dispose, even if it then fails", async (t) => {
+  const trace = [];
+  const Pool = disposable(trace, 'Pool');
+  const container = new Container();
+  container
+    .bind(Map)
+    .toFactory(() => ({ pool: new Pool() }))
+    .inSingletonScope();
+  container.bind(Pool).toFactory((db) => db.pool, [Map]);
+  container
+    .bind(Key)
+    .toFactory((pool) => pool.missing(), [Pool])
+    .inSingletonScope();
+  t.throws(() => container.get(Key));
+  await nextTurn();
+  t.deepEqual(trace, []);
+  await container.dispose();
+  t.deepEqual(trace, ['Pool']);
+});

@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import test from 'ava';
-import { intercept, isIntercepted, unwrap, where } from 'heddle';
+import { Container, intercept, isIntercepted, unwrap, where } from 'heddle';
 import { EventEmitter, once } from 'node:events';
 import * as path from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
@@ -281,3 +281,65 @@ for (const mode of ['proxy', 'inPlace']) {
     t.is(reference.deref(), undefined);
   });
 }
+
+test("an aspect's wrapperProperties show on the wrapper, and never on the method", (t) => {
+  const aspect = {
+    name: 'a',
+    weave: () => passThrough,
+    wrapperProperties: ({ name }) => ({ tag: name, name: 'no' }),
+  };
+  for (const mode of ['proxy', 'inPlace']) {
+    function run() {}
+    const service = intercept({ run }, [aspect], { mode });
+    t.deepEqual(
+      [service.run.tag, 'tag' in service.run, service.run.name, 'tag' in run],
+      ['run', true, 'run', false],
+    );
+  }
+  const callable = intercept(() => {}, [aspect]);
+  t.deepEqual([callable.tag, 'tag' in callable], ['call', true]);
+});
+
+test("the hundredth instance's methods behave as the first's", async (t) => {
+  class Job {
+    async run(_first, _second) {
+      return this;
+    }
+  }
+  Reflect.defineMetadata('role', 'admin', Job.prototype.run);
+  const watch = watcher();
+  const container = new Container().intercept(watch);
+  container.bind(Job).toSelf();
+  for (let serial = 0; serial < 100; serial++) {
+    const job = container.get(Job);
+    const { run } = job;
+    run.serial = serial;
+    t.deepEqual(
+      [
+        run.name,
+        run.length,
+        run.constructor.name,
+        Reflect.getOwnMetadata('role', run),
+        Job.prototype.run.serial,
+      ],
+      ['run', 2, 'AsyncFunction', 'admin', serial],
+    );
+    t.true(run === job.run && (await job.run()) === job && (await run()) === undefined);
+  }
+  t.is(watch.seen.length, 200);
+});
+
+test('a proxy with many members remembers them all', (t) => {
+  const names = Array.from({ length: 20 }, (_, index) => `method${index}`);
+  const [service] = watched(Object.fromEntries(names.map((name) => [name, () => name])));
+  const wrappers = names.map((name) => service[name]);
+  t.true(
+    names.every((name, index) => service[name] === wrappers[index] && service[name]() === name),
+  );
+});
+
+test("a revoked Proxy, or somebody else's Proxy of ours, is not taken for one of ours", (t) => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  t.deepEqual([proxy, new Proxy(watched({})[0], {})].map(isIntercepted), [false, false]);
+});

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { Container, token } from 'heddle';
+import { Container, factory, lazy, token, watchRequestReads } from 'heddle';
 import { current, runInScope } from 'heddle/node';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { disposable, service } from '../../support/services.js';
@@ -80,4 +80,55 @@ test('an async singleton cannot take from the ambient scope either, but may open
     .toAsyncFactory(() => runInScope(container, () => container.get(Id)))
     .inSingletonScope();
   t.is(await runInScope(container, () => container.getAsync(Key)), 1);
+});
+
+test("a singleton cannot keep what current gives while it is built, but its factory's products may", async (t) => {
+  const [Greeter, Holder] = [token('Greeter'), token('Holder')];
+  const container = new Container();
+  container.bind(Id).toScopeValue();
+  container.bind(Greeter).toFactory((id) => id(), [current(Id)]);
+  container
+    .bind(Key)
+    .toFactory((id) => id(), [current(Id)])
+    .inSingletonScope()
+    .named('itself');
+  container
+    .bind(Key)
+    .toFactory((id) => id, [Greeter])
+    .inSingletonScope();
+  container
+    .bind(Holder)
+    .to(service('Holder', lazy(Greeter), factory(Greeter)))
+    .inSingletonScope();
+  await runInScope(container, (scope) => {
+    scope.provide(Id, 'ann');
+    const [kept, made] = container.get(Holder).deps;
+    for (const use of [() => scope.getAll(Key), () => container.get(Key), kept]) {
+      t.throws(use, { code: 'CAPTIVE', message: /would hold Id/ });
+    }
+    t.is(made(), 'ann');
+  });
+});
+
+test("watchRequestReads hears of the caller's scope, and not of one that the work opens", async (t) => {
+  const container = new Container();
+  container.bind(Id).toScopeValue();
+  const currentId = container.get(current(Id));
+  const readsOf = async (work) => {
+    const [outer, inner] = [[], []];
+    await watchRequestReads(
+      (name) => outer.push(name),
+      () => watchRequestReads((name) => inner.push(name), work),
+    );
+    t.deepEqual(outer, inner);
+    return outer;
+  };
+  const inOwnScope = () => runInScope(container, (scope) => (scope.provide(Id, 2), currentId()));
+  t.deepEqual(await readsOf(() => t.throws(currentId)), ['Id']);
+  await runInScope(container, async (scope) => {
+    scope.provide(Id, 1);
+    t.deepEqual(await readsOf(() => sleep(1).then(currentId)), ['Id']);
+    t.deepEqual(await readsOf(() => container.get(Id)), ['Id']);
+    t.deepEqual(await readsOf(inOwnScope), []);
+  });
 });

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { Container } from 'heddle';
-import { loadModules } from 'heddle/node';
+import { loadModules, scanClasses } from 'heddle/node';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { folder } from '../../support/index.js';
@@ -37,4 +37,20 @@ test('a bad file or folder is named, and nothing is bound', async (t) => {
     message: /nowhere/,
   });
   t.false(container.isBound(String));
+});
+
+test('scanClasses gives each class that the scripts of a folder export, once', async (t) => {
+  const path = folder(t, {
+    'a.js':
+      'export class A {} export default class Main {} export const helper = () => {}, limit = 1;',
+    'b.cjs': 'class B {} Object.assign(module.exports, { B });',
+    'c.cjs': 'module.exports = class C { static Inner = class Inner {} };',
+    'index.js': "export * from './a.js';",
+    'a.test.js': 'export class Skipped {}',
+  });
+  t.deepEqual(
+    (await scanClasses(path)).map(({ name }) => name),
+    ['A', 'Main', 'B', 'C'],
+  );
+  await t.throwsAsync(scanClasses(`${path}/missing`), { code: 'INVALID', message: /missing/ });
 });

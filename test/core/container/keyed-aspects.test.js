@@ -1,0 +1,225 @@
+import test from 'ava';
+import { annotation, Container, intercept, isIntercepted, onlyIf, token, where } from 'heddle';
+import { passThrough, step, watcher } from '../../support/index.js';
+import { containerOf, disposable, service } from '../../support/services.js';
+
+const [Key, User] = [token('Key'), token('User')];
+const Roles = annotation('Roles');
+
+class Users {
+  list() {}
+  remove() {}
+}
+Roles.put(Users, 'remove', ['admin']);
+
+class Auth {
+  static inject = [User];
+  name = 'auth';
+  constructor(user) {
+    this.user = user;
+  }
+  weave(joinPoint) {
+    return (call, next) => (Roles.of(joinPoint).includes(this.user) ? next(call) : 'refused');
+  }
+}
+
+function guarded() {
+  const container = containerOf(Users).intercept(where(Roles, Auth));
+  container.bind(User).toScopeValue();
+  container.bind(Auth).toSelf().inRequestScope();
+  return container;
+}
+
+test("a key inside where gives each scope's services that scope's aspect", (t) => {
+  const container = guarded();
+  const usersFor = (user) => container.createScope().provide(User, user).get(Users);
+  const [admin, guest] = [usersFor('admin'), usersFor('guest')];
+  t.deepEqual([admin.remove(), guest.remove(), guest.list()], [undefined, 'refused', undefined]);
+});
+
+test('only a service that the pointcut selects depends on the key', (t) => {
+  const Clock = service('Clock');
+  const container = guarded();
+  container.bind(Clock).toSelf().inSingletonScope();
+  container
+    .bind(Key)
+    .toFactory(() => ({ now() {} }))
+    .inSingletonScope();
+  t.deepEqual(container.verify().warnings, []);
+  t.deepEqual(
+    [Clock, Key].map((key) => isIntercepted(container.get(key))),
+    [false, false],
+  );
+
+  container.rebind(Users).toSelf().inSingletonScope();
+  t.throws(() => container.verify(), { message: /Users would hold Auth/ });
+  container
+    .rebind(Key)
+    .toFactory(() => new Users())
+    .inSingletonScope();
+  t.throws(() => container.createScope().get(Key), { code: 'CAPTIVE' });
+});
+
+test('verify and explain understand keys inside where, and explain shows annotations', (t) => {
+  const container = guarded();
+  t.deepEqual(container.explain(Users).split('\n'), [
+    'Users [transient]',
+    '│  · remove(): Auth',
+    '│  · remove(): @Roles(["admin"])',
+    '└─ Auth [request]',
+    '   └─ User: scope value [request]',
+  ]);
+  container.unbind(Auth);
+  t.throws(() => container.verify(), { message: /Users -> Auth/ });
+});
+
+test('explain shows any value of an annotation', (t) => {
+  const ring = {};
+  ring.ring = ring;
+  const shown = [Map, /a/, 1n, new Set([1]), ring, 'x'.repeat(300)].map((value) => {
+    const Service = service('Service');
+    Roles.put(Service, value);
+    return containerOf(Service)
+      .explain(Service)
+      .match(/@Roles\((.*)\)/)[1];
+  });
+  t.deepEqual(shown, ['"Map"', '"/a/"', '"1"', '[1]', 'an object', `"${'x'.repeat(199)}…`]);
+});
+
+test('a key keeps its order and its limits, in where and in onlyIf', (t) => {
+  const trace = [];
+  const container = containerOf(Users);
+  container.bind(Key).toValue(where('*', step(trace, 'keyed', -1)));
+  container.intercept(
+    step(trace, 'plain'),
+    onlyIf(({ args }) => args[0], where('list', Key)),
+  );
+  const users = container.get(Users);
+  [users.list(true), users.list(false), users.remove(true)].length = 0;
+  t.deepEqual(trace, ['keyed', 'plain', 'plain', 'plain']);
+  t.regex(container.explain(Users), /list\(\): onlyIf\(keyed\) > plain/);
+});
+
+test('a selected method that appears after its service was built fails closed', (t) => {
+  const container = containerOf(Users).intercept(passThrough, where('purge', Key));
+  container.bind(Key).toValue(passThrough);
+  const users = container.get(Users);
+  users.purge = () => t.fail();
+  t.throws(() => users.purge(), { message: /Key selects Users\.purge/ });
+});
+
+test('a key outside a container is refused, and one that a built singleton would miss', (t) => {
+  for (const aspect of [where('*', Auth), { ...where('*', Key) }]) {
+    t.throws(() => intercept(new Users(), [aspect]).list(), { message: /resolve a key/ });
+  }
+  const container = new Container();
+  container.bind(Users).toSelf().inSingletonScope();
+  container.get(Users);
+  container.intercept(where('other', Auth));
+  t.throws(() => container.intercept(where(Roles, Auth)), { message: /built already/ });
+});
+
+test('a service is disposed before its aspect, and also when that fails or is async', async (t) => {
+  const trace = [];
+  const Service = disposable(trace, 'Service');
+  const aspect = {
+    name: 'a',
+    weave: () => passThrough,
+    [Symbol.dispose]: () => trace.push('aspect'),
+  };
+  const makers = [
+    ['toFactory', () => aspect],
+    ['toAsyncFactory', async () => aspect],
+    ['toFactory', () => aspect.missing()],
+    ['toAsyncFactory', async () => aspect.missing()],
+  ];
+  for (const [form, make] of makers) {
+    const container = containerOf(Service).intercept(where('run', Key));
+    container.bind(Key)[form](make);
+    await container
+      .createScope()
+      .getAsync(Service)
+      .catch(({ code }) => trace.push(code));
+    await container.dispose();
+  }
+  const [fine, failed] = [
+    ['Service', 'aspect'],
+    ['BUILD_FAILED', 'Service'],
+  ];
+  t.deepEqual(trace, [fine, fine, failed, failed].flat());
+});
+
+test("an aspect's dependency gets the aspects that are aimed at it, and no others", (t) => {
+  const trace = [];
+  const [Aimed, Unaimed, Group] = ['Aimed', 'Unaimed', 'Group'].map(token);
+  const [Db, Clock] = [service('Db'), service('Clock')];
+  const container = containerOf(Db, Clock);
+  container.bind(Key).toFactory(() => step(trace, 'audit'), [Db]);
+  container.bind(Aimed).toFactory(() => step(trace, 'aimed key'), [Clock]);
+  container.bind(Unaimed).toFactory(() => step(trace, 'unaimed key'), [Clock]);
+  container.bind(Group).toValue(where('Db.*', step(trace, 'group')));
+  container.intercept(Key, Unaimed, Group, step(trace, 'unaimed'));
+  container.intercept(where('Db.*', step(trace, 'aimed'), Aimed, Key));
+  const { warnings } = container.verify();
+  container.get(Db).run();
+  t.deepEqual(trace, ['group', 'aimed', 'aimed key']);
+  t.regex(warnings.join(), /^[^,]*, Key\) never runs: it selects only Db[^,]*,[^,]*$/);
+});
+
+test('interceptOptions names a service, and reaches its accessors and nested objects', (t) => {
+  class Client {
+    chat = { send() {} };
+    get size() {
+      return 1;
+    }
+  }
+  const names = [];
+  const note = (call, next) => (
+    names.push(`${call.joinPoint.service}.${call.joinPoint.name}`),
+    next(call)
+  );
+  const container = new Container().intercept(note);
+  container
+    .bind(Client)
+    .toSelf()
+    .interceptOptions({ accessors: true })
+    .interceptOptions({ label: 'Api' });
+  container
+    .bind(Key)
+    .to(Client)
+    .inSingletonScope()
+    .interceptOptions({ nested: ['chat'] });
+  t.regex(container.explain(Key), /nested methods are known once it is built/);
+  t.is(container.get(Client).size, 1);
+  container.get(Key).chat.send();
+  t.deepEqual(names, ['Api.size', 'Client.chat.send']);
+  t.regex(container.explain(Client), /get size: note/);
+  t.regex(container.explain(Key), /chat\.send\(\): note/);
+});
+
+test("an object's own accessor is reached in place, and a nested method may be expected", (t) => {
+  const watch = watcher();
+  const container = new Container();
+  const make = () => ({
+    get size() {
+      return 1;
+    },
+  });
+  container.bind(Key).toFactory(make).inPlace().interceptOptions({ accessors: true });
+  const expecting = { name: 'a', expects: ['chat.send'], weave: () => undefined };
+  container.bind(Users).toSelf().intercept(expecting).interceptOptions({ nested: true });
+  container.intercept(watch).verify();
+  t.deepEqual([container.get(Key).size, watch.seen], [1, ['size']]);
+});
+
+test('malformed interceptOptions are refused', (t) => {
+  const misuses = [
+    (it) => it.interceptOptions({ mode: 'inPlace' }),
+    (it) => it.interceptOptions({ lable: 'x' }),
+    (it) => it.interceptOptions({ nested: true }).inPlace(),
+    (it) => it.inPlace().interceptOptions({ nested: true }),
+  ];
+  for (const misuse of misuses) {
+    t.throws(() => misuse(new Container().bind(Users).toSelf()), { code: 'INVALID' });
+  }
+});

@@ -69,10 +69,15 @@ function checkPointcut(
   }
 
   const { weaving } = engine;
-  const isReached = ({ binding }: Plan): boolean => !!owner || !!weaving.aspectsOf(binding)?.wide.includes(entry);
+  const isReached = ({ binding }: Plan): boolean =>
+    !!owner || !!weaving.aspectsOf(binding)?.wide.includes(entry);
   if (plans.some((plan) => isReached(plan) && maySelect(engine, entry, plan))) return [];
   const needed = plans.find(
-    (plan) => !owner && weaving.exemptions.isNeededBy(entry, plan.binding) && plan.binding.target?.kind === 'class' && maySelect(engine, entry, plan),
+    (plan) =>
+      !owner &&
+      weaving.exemptions.isNeededBy(entry, plan.binding) &&
+      plan.binding.target?.kind === 'class' &&
+      maySelect(engine, entry, plan),
   );
   const message = needed
     ? `${what} never runs: it selects only ${keyName(needed.binding.key)}, which the aspect itself depends on. Give the aspect a key of its own for that service.`

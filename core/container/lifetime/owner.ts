@@ -15,7 +15,7 @@ export interface Cleanup {
 // Where the language lacks these, compilers fall back on the registered symbols.
 export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
   Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 
 /** Keeps what must be cleaned up, for a container, a scope, or a resolution that may yet fail. */
 export class Owner {

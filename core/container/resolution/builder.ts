@@ -29,7 +29,7 @@ export class Builder implements Compiled, BuildSteps {
   /** The version of the bindings that the fields below were compiled for. */
   private version = -1;
   private steps: readonly Step[] = NONE;
-  private dependencies: readonly Compiled[] = NONE;
+  dependencies: readonly Compiled[] = NONE;
   /** `undefined` for a class with no aspect, hook or property, which needs only an owner. */
   private completion: Complete | undefined = undefined;
   private buildCount = 0;
@@ -39,6 +39,10 @@ export class Builder implements Compiled, BuildSteps {
     this.plan = plan;
   }
 
+  get isPlainClass(): boolean {
+    return this.completion === undefined;
+  }
+
   build(outer: Context, consumerDepth: number): unknown {
     if (this.version !== this.runtime.registry.version) this.compile();
     const { plan } = this;
@@ -46,7 +50,7 @@ export class Builder implements Compiled, BuildSteps {
     this.enter(outer, depth);
     if (plan.binding.isAsync && !outer.isAsync) throw needsAsync(pathTo(outer, depth));
     if (++this.buildCount === SPECIALISE_AFTER) {
-      this.resolve = specialise(this, this.dependencies) ?? this.resolve;
+      this.resolve = specialise(this) ?? this.resolve;
     }
 
     const hasArguments = outer.args.length > 0 || plan.base.args.length > 0;
@@ -64,12 +68,10 @@ export class Builder implements Compiled, BuildSteps {
   }
 
   enter(context: Context, depth: number): void {
-    const { stack, owner } = context;
-    stack[depth] = this.plan;
+    context.stack[depth] = this.plan;
     // What has no dependency is on no cycle.
     if (this.steps.length > 0) this.assertNoCycle(context, depth);
-    if (depth > MAX_DEPTH) throw tooDeep(pathTo(context, depth));
-    if (owner.state !== 'open') this.runtime.lifecycle.assertOpen(owner);
+    if (depth > MAX_DEPTH || context.owner.state !== 'open') this.refuse(context, depth);
   }
 
   failure(error: unknown, context: Context, depth: number): Error {
@@ -100,6 +102,11 @@ export class Builder implements Compiled, BuildSteps {
     this.buildCount = 0;
     // oxlint-disable-next-line typescript/unbound-method -- it is always called on its builder
     this.resolve = this.build;
+  }
+
+  private refuse(context: Context, depth: number): void {
+    if (depth > MAX_DEPTH) throw tooDeep(pathTo(context, depth));
+    this.runtime.lifecycle.assertOpen(context.owner);
   }
 
   private assertNoCycle(context: Context, depth: number): void {

@@ -7,7 +7,7 @@ import type { ServiceInfo, ServiceNames } from './join-point.js';
 import { listWovenMembers, type WovenMember } from './woven-members.js';
 import type { InterceptOptions } from './options.js';
 import { assertListedMembers } from './proxy/nested.js';
-import { createProxy } from './proxy/traps.js';
+import { createProxy } from './proxy/create-proxy.js';
 import { isMethod, prototypeOf } from './reflection/functions.js';
 import { assignedFields, isInterceptableName, listMethods } from './reflection/members.js';
 import { originalOf } from './reflection/originals.js';

@@ -15,6 +15,8 @@ export class Lifecycle {
   readonly singletons = new Singletons();
   readonly ambient = new Ambient();
   readonly #planner: Planner;
+  readonly #places = new WeakMap<Plan, number>();
+  #placeCount = 0;
   readonly #openScopes = new Set<Owner>();
   readonly #closings = new Map<Owner, Promise<unknown>>();
   /** Failures in cleaning up after a failed resolution. The container's `dispose` reports them. */
@@ -27,7 +29,13 @@ export class Lifecycle {
   openScope(): ScopeState {
     const owner = new Owner(false);
     this.#openScopes.add(owner);
-    return { owner, slots: new Map(), provided: undefined };
+    return { owner, slots: [], provided: undefined };
+  }
+
+  /** Where every scope keeps this plan's instance. A list is cheaper to fill than a Map. */
+  placeInScopes(plan: Plan): number {
+    if (!this.#places.has(plan)) this.#places.set(plan, this.#placeCount++);
+    return this.#places.get(plan) as number;
   }
 
   /** For whatever would build something. */

@@ -13,7 +13,8 @@ export interface Slot {
 /** What one request scope holds. */
 export interface ScopeState {
   readonly owner: Owner;
-  readonly slots: Map<Plan, Slot>;
+  /** By each plan's `placeInScopes`. */
+  readonly slots: (Slot | undefined)[];
   provided: Map<Binding, unknown> | undefined;
 }
 

@@ -92,6 +92,8 @@ interface StepOf<Kind> {
   readonly kind: Kind;
   /** An argument for this key takes the step's place. */
   readonly argumentKey: Key | undefined;
+  /** Room for its compiled form. */
+  cache?: unknown;
 }
 
 export interface ServiceStep extends StepOf<'service'> {

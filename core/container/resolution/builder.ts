@@ -24,12 +24,10 @@ export class Builder implements Compiled, BuildSteps {
   // oxlint-disable-next-line typescript/unbound-method -- it is always called on its builder
   resolve: Resolve = this.build;
   readonly plan: Plan;
-  readonly slot = undefined;
   private readonly runtime: Runtime;
   /** The version of the bindings that the fields below were compiled for. */
   private version = -1;
   private steps: readonly Step[] = NONE;
-  dependencies: readonly Compiled[] = NONE;
   /** `undefined` for a class with no aspect, hook or property, which needs only an owner. */
   private completion: Complete | undefined = undefined;
   private buildCount = 0;
@@ -37,6 +35,10 @@ export class Builder implements Compiled, BuildSteps {
   constructor(runtime: Runtime, plan: Plan) {
     this.runtime = runtime;
     this.plan = plan;
+  }
+
+  get dependencies(): Compiled[] {
+    return this.steps.map((step) => this.runtime.compile(step));
   }
 
   get isPlainClass(): boolean {
@@ -57,7 +59,7 @@ export class Builder implements Compiled, BuildSteps {
     const context = hasArguments
       ? { ...outer, args: argumentsOf(plan, outer.stack[consumerDepth], outer.args) }
       : outer;
-    const values = resolveAll(this.steps, this.dependencies, context, depth);
+    const values = resolveAll(this.runtime, this.steps, context, depth);
     return context.isAsync
       ? this.assembleWhenReady(values, detach(context, depth), depth)
       : this.assemble(values, context, depth);
@@ -96,7 +98,6 @@ export class Builder implements Compiled, BuildSteps {
     runtime.lifecycle.assertOpen();
     const { steps, properties, version } = runtime.planner.inputsOf(plan);
     this.steps = steps;
-    this.dependencies = steps.length === 0 ? NONE : steps.map((step) => runtime.compile(step));
     this.completion = compileCompletion(runtime, plan, properties);
     this.version = version;
     this.buildCount = 0;

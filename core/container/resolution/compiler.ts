@@ -7,13 +7,13 @@ import { gather } from './pending.js';
 import { consumerOf, predicateCheckAt } from './requests.js';
 import { RequestScoped, Singleton } from './sharing.js';
 
-/** Turns a step into a function. A plan is compiled once, and all the steps that lead to it share that. */
+/** Turns a step into a function, once. All the steps that lead to one plan share that plan's. */
 export function compileStep(runtime: Runtime, step: Step): Compiled {
-  if (step.kind !== 'service') return { resolve: compileOther(runtime, step) };
+  if (step.kind !== 'service')
+    return (step.cache ??= { resolve: compileOther(runtime, step) }) as Compiled;
   const { plan, isOptional } = step;
-  if (isOptional && plan.base.target?.kind === 'scope value') {
+  if (isOptional && plan.base.target?.kind === 'scope value')
     return new RequestScoped(runtime, plan, true);
-  }
   return (plan.cache ??= compilePlan(runtime, plan)) as Compiled;
 }
 
@@ -40,10 +40,8 @@ function compileOther(runtime: Runtime, step: Exclude<Step, ServiceStep>): Resol
       return (context, depth) => consumerOf(pathTo(context, depth));
     case 'late':
       return compileLate(runtime, step);
-    case 'list': {
-      const items = step.items.map((item) => compileStep(runtime, item));
-      return (context, depth) => gather([...resolveAll(step.items, items, context, depth)]);
-    }
+    case 'list':
+      return (context, depth) => gather([...resolveAll(runtime, step.items, context, depth)]);
     case 'choice':
       return (context, depth) => {
         const chosen = runtime.planner.step(

@@ -93,12 +93,11 @@ function compileWeaving(
   }
 
   const steps = aspects.keys.map(({ key }) => runtime.planner.step(key, plan));
-  const compiled = steps.map((step) => runtime.compile(step));
   noteLateUse(runtime.planner, plan, steps);
   return (instance, values, context, depth) => {
     let isPassedOn = false;
     const resolveKey = (_: unknown, at: number): unknown =>
-      aspects.needs(at, instance) ? resolveOne(steps, compiled, at, context, depth) : NOT_NEEDED;
+      aspects.needs(at, instance) ? resolveOne(runtime, steps, at, context, depth) : NOT_NEEDED;
     // The instance is adopted after its aspects, so that it is disposed before them.
     const fromKeys = andFinally(
       () => gather(steps.map(resolveKey)),

@@ -92,9 +92,9 @@ class LateTarget {
 
   #compile(step: Step, { plan }: Holder): Compiled {
     if (plan) noteLateUse(this.#runtime.planner, plan, [step]);
-    const [steps, targets] = [[step], [this.#runtime.compile(step)]];
+    const steps = [step];
     const compiled: Compiled = {
-      resolve: (context, depth) => resolveOne(steps, targets, 0, context, depth),
+      resolve: (context, depth) => resolveOne(this.#runtime, steps, 0, context, depth),
       plan: step.kind === 'service' ? step.plan : undefined,
     };
     this.#compiled.set(step, compiled);

@@ -111,7 +111,7 @@ export class Singleton extends Shared implements Compiled {
 
 /** One instance for each scope. */
 export class RequestScoped extends Shared implements Compiled {
-  readonly slot = undefined;
+  private readonly place = this.runtime.lifecycle.placeInScopes(this.plan);
   /** Whether a scope value that was not provided is `undefined`, and no error. */
   private readonly isOptional: boolean;
 
@@ -123,13 +123,13 @@ export class RequestScoped extends Shared implements Compiled {
   resolve(context: Context, depth: number): unknown {
     const { plan } = this;
     const scope = this.scopeFor(context, depth);
-    let slot = scope.slots.get(plan);
+    let slot = scope.slots[this.place];
     if (slot && slot.state !== 'empty') return this.read(slot, context, depth);
     if (plan.base.target?.kind === 'scope value' && !scope.provided?.has(plan.base)) {
       if (this.isOptional) return undefined;
       throw notProvided(pathTo(context, depth, plan));
     }
-    scope.slots.set(plan, (slot = emptySlot()));
+    scope.slots[this.place] = slot = emptySlot();
     return this.fill(
       slot,
       context.scope ? context : { ...context, owner: scope.owner, scope },

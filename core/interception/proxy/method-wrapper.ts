@@ -53,6 +53,8 @@ class MethodTraps implements ProxyHandler<Method> {
   readonly wrapper: Method;
 
   constructor(owner: Wrapped, woven: WovenMethod) {
+    // oxlint-disable-next-line no-self-assign, typescript/unbound-method -- an own trap is found sooner
+    this.apply = this.apply;
     this.owner = owner;
     this.woven = woven;
     this.wrapper = new Proxy(woven.method, this);

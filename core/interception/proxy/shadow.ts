@@ -8,19 +8,18 @@ import { originalOf } from '../reflection/originals.js';
 
 // Node's `inspect` looks at a Proxy's target without asking its traps.
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
-const INSPECTABLE = {
-  [INSPECT](this: object): object | undefined {
+
+class Shadow {
+  [INSPECT](): object | undefined {
     return originalOf(this)?.service;
-  },
-};
+  }
+}
 
 /** `typeof` and `Array.isArray` go by the shadow. A bound function has no fixed `prototype`. */
 export function createShadow(original: object): object {
-  if (typeof original !== 'function' && !Array.isArray(original)) {
-    return Object.create(INSPECTABLE) as object;
-  }
+  if (typeof original !== 'function' && !Array.isArray(original)) return new Shadow();
   const shadow = Array.isArray(original) ? [] : function () {}.bind(null);
-  return Object.setPrototypeOf(shadow, INSPECTABLE) as object;
+  return Object.setPrototypeOf(shadow, Shadow.prototype) as object;
 }
 
 /** Brings one member of the shadow into line with what the Proxy is about to report. */

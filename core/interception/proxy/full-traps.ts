@@ -1,0 +1,120 @@
+import { Invocation } from '../call.js';
+import type { Pipeline } from '../pipeline.js';
+import { isExtraProperty } from '../reflection/extra-properties.js';
+import type { Method } from '../reflection/functions.js';
+import { findMember, isInterceptableName } from '../reflection/members.js';
+import { isLanguagePrototype, isObject } from '../reflection/objects.js';
+import type { Weaver } from '../weaver.js';
+import { wrapMethod } from './method-wrapper.js';
+import { isNestedService } from './nested.js';
+import { Traps, type Key } from './traps.js';
+
+/** Where a nested object was read from. */
+interface Origin {
+  readonly holder: FullTraps;
+  /** For a function: its wrapper as a method of the holder, and what aspects show on that. */
+  readonly asMethod: Method | undefined;
+  readonly properties: object | undefined;
+}
+
+/** Adds what only some services need: calls of the service itself, `accessors` and `nested`. */
+export class FullTraps extends Traps {
+  private readonly holder: FullTraps | undefined;
+  /** What a call of the proxy itself runs. */
+  private ownCall: Method | undefined;
+  /** What an aspect shows on that call's wrapper, which is the proxy itself. */
+  private readonly ownProperties: object | undefined;
+
+  constructor(target: object, weaver: Weaver, origin?: Origin) {
+    super(target, weaver);
+    this.holder = origin?.holder;
+    this.ownCall = origin?.asMethod;
+    this.ownProperties =
+      origin || typeof target !== 'function'
+        ? origin?.properties
+        : weaver.propertiesOfOwnCall(target as Method);
+  }
+
+  override get(shadow: object, key: Key, receiver: unknown): unknown {
+    const { ownProperties } = this;
+    if (ownProperties && isExtraProperty(ownProperties, this.target, key))
+      return Reflect.get(ownProperties, key);
+    const pipeline = this.accessorPipeline(key, 'get');
+    if (!pipeline) return super.get(shadow, key, receiver);
+    const read = (): unknown => Reflect.get(this.target, key, this.actual(receiver));
+    return this.show(key, this.runAccessor(pipeline, read, receiver, []));
+  }
+
+  override set(shadow: object, key: Key, value: unknown, receiver: unknown): boolean {
+    const pipeline = this.accessorPipeline(key, 'set');
+    if (!pipeline) return super.set(shadow, key, value, receiver);
+    const write = (written: unknown): void => void super.set(shadow, key, written, receiver);
+    this.runAccessor(pipeline, write, receiver, [value]);
+    return true;
+  }
+
+  override has(shadow: object, key: Key): boolean {
+    return Object.hasOwn(this.ownProperties ?? {}, key) || super.has(shadow, key);
+  }
+
+  apply(_shadow: object, receiver: unknown, args: unknown[]): unknown {
+    this.ownCall ??= wrapMethod(this, 'call', this.weaver.weaveOwnCall(this.target as Method));
+    return Reflect.apply(this.ownCall, receiver, args);
+  }
+
+  construct(_shadow: object, args: unknown[], newTarget: object): object {
+    return Reflect.construct(
+      this.target as Method,
+      args,
+      this.actual(newTarget) as Method,
+    ) as object;
+  }
+
+  protected override mayStandIn(value: unknown): boolean {
+    return this.weaver.options.nested ? isObject(value) : super.mayStandIn(value);
+  }
+
+  protected override createStandIn(key: Key, actual: object): unknown {
+    const { weaver } = this;
+    const { nested } = weaver.options;
+    const ancestor = this.proxyOf(actual);
+    if (ancestor) return ancestor;
+
+    const woven =
+      typeof actual === 'function'
+        ? weaver.weaveMember(this.target, key, actual as Method)
+        : undefined;
+    if (woven && !woven.needsWrapper) return actual;
+    const asMethod = woven && wrapMethod(this, key, woven);
+    const mayNest =
+      nested && isInterceptableName(key) && key !== '__proto__' && key !== 'prototype';
+    if (!mayNest || !isNestedService(nested, weaver.pathOf(key), actual)) return asMethod ?? actual;
+    const origin = { holder: this, asMethod, properties: woven?.pipeline?.properties };
+    return new FullTraps(actual, weaver.forNested(key, actual), origin).proxy;
+  }
+
+  /** A member that leads back to the target, or to what holds it, gives the proxy made for that. */
+  private proxyOf(value: object): object | undefined {
+    return value === this.target ? this.proxy : this.holder?.proxyOf(value);
+  }
+
+  private accessorPipeline(key: Key, kind: 'get' | 'set'): Pipeline | undefined {
+    if (!this.weaver.options.accessors || !isInterceptableName(key)) return undefined;
+    const member = findMember(this.target, key);
+    if (!member?.descriptor[kind] || isLanguagePrototype(member.holder)) return undefined;
+    return this.weaver.forAccessor(key, kind);
+  }
+
+  private runAccessor(
+    pipeline: Pipeline,
+    access: Method,
+    receiver: unknown,
+    args: unknown[],
+  ): unknown {
+    const { joinPoint, first, next } = pipeline;
+    return first(
+      new Invocation(joinPoint, this.service, args, access, this.actual(receiver)),
+      next,
+    );
+  }
+}

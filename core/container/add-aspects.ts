@@ -1,16 +1,11 @@
 import { invalid } from '../errors.js';
-import {
-  isKeyEntry,
-  isObject,
-  placeholderFor,
-  resolveKeyEntry,
-  ServiceWrapper,
-} from '../interception/index.js';
-import type { AspectEntry, Entry } from '../interception/index.js';
+import { isObject, ServiceWrapper, type Entry } from '../interception/index.js';
 import { keyName, type Key } from './bindings/key.js';
 import type { Plan } from './planning/plan.js';
 import type { Engine } from './resolution/engine.js';
+import { isAimed } from './weaving/exemptions.js';
 import { settingsOf } from './weaving/expected-methods.js';
+import { NOT_NEEDED } from './weaving/service-aspects.js';
 
 /** Adds container-wide aspects, unless a singleton that is built already would miss one. */
 export function addAspects(
@@ -20,24 +15,20 @@ export function addAspects(
 ): void {
   const { registry } = engine;
   const before = registry.aspects;
-  const open = (entry: Entry): AspectEntry[] => {
-    if (!isKeyEntry(entry)) return [entry];
-    return entry.pointcuts.length > 0
-      ? [placeholderFor(entry)]
-      : resolveKeyEntry(entry, resolve(entry.key));
-  };
   const wouldMiss = (plan: Plan): boolean => {
     const { state, value } = engine.lifecycle.singletons.slotOf(plan);
     if (state === 'empty') return false;
     const aspects = engine.weaving.aspectsOf(plan.binding);
-    const reaching = added.filter((entry) => aspects?.wide.includes(entry));
+    const reaching = added.filter((entry) => aspects?.wide.entries.includes(entry));
     if (!aspects || reaching.length === 0) return false;
     // There is no telling which methods an unfinished one will have.
     if (state !== 'ready') return true;
-    const entries = aspects.keepWide(reaching.flatMap(open));
+    const fromKeys = aspects.keys.map((entry) =>
+      reaching.includes(entry) && !isAimed(entry) ? resolve(entry.key) : NOT_NEEDED,
+    );
+    const { wide } = aspects.resolve(fromKeys, reaching);
     return (
-      isObject(value) &&
-      ServiceWrapper.like(value, entries, settingsOf(plan.binding)).appliesTo(value)
+      isObject(value) && ServiceWrapper.like(value, wide, settingsOf(plan.binding)).appliesTo(value)
     );
   };
 

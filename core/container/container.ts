@@ -51,12 +51,7 @@ export class Container extends Resolver {
    * container.bind(Mailer).to(SmtpMailer).inSingletonScope();
    */
   bind<K extends Key>(key: K): BindingTarget<K> {
-    assertKey(key, 'bind()');
-    assertNoExtra(
-      'bind()',
-      arguments[1],
-      'Write bind(key).to(Class), and toAlias(key) for a second key.',
-    );
+    assertOneKey(key, arguments[1], 'bind()');
     const { registry } = this.#engine;
     const builder = new BindingBuilder(registry, registry.add(registry.bindings, new Binding(key)));
     return builder as unknown as BindingTarget<K>;
@@ -69,8 +64,7 @@ export class Container extends Resolver {
    * container.rebind(Mailer).toValue(mock<Mailer>());
    */
   rebind<K extends Key>(key: K): BindingTarget<K> {
-    assertKey(key, 'rebind()');
-    assertNoExtra('rebind()', arguments[1], 'Write rebind(key).to(Class).');
+    assertOneKey(key, arguments[1], 'rebind()');
     if (this.#engine.registry.hasNamesake(key)) {
       throw invalid(`This ${key.name} has no binding to replace. ${NAMESAKE}`);
     }
@@ -79,16 +73,14 @@ export class Container extends Resolver {
 
   /** Removes every binding of the key. What they built lives on until it is disposed. */
   unbind(key: Key): this {
-    assertKey(key, 'unbind()');
-    assertNoExtra('unbind()', arguments[1], 'It removes all the bindings of one key.');
+    assertOneKey(key, arguments[1], 'unbind()');
     this.#engine.registry.remove(key);
     return this;
   }
 
   /** Whether the key has any binding, whatever its name or condition. */
   isBound(key: Key): boolean {
-    assertKey(key, 'isBound()');
-    assertNoExtra('isBound()', arguments[1], 'It asks about all the bindings of one key.');
+    assertOneKey(key, arguments[1], 'isBound()');
     return this.#engine.registry.bindings.has(key);
   }
 
@@ -99,8 +91,7 @@ export class Container extends Resolver {
    * container.decorate(Mailer).with(RateLimitedMailer);
    */
   decorate<K extends Key>(key: K): DecoratorTarget<Resolved<K>> {
-    assertKey(key, 'decorate()');
-    assertNoExtra('decorate()', arguments[1], 'Write decorate(key).with(Class).');
+    assertOneKey(key, arguments[1], 'decorate()');
     const { registry } = this.#engine;
     return new DecoratorBuilder(registry, registry.add(registry.decorators, new Binding(key)));
   }
@@ -210,6 +201,11 @@ export class Container extends Resolver {
     this.#engine.lifecycle.assertOpen();
     return this.#engine;
   }
+}
+
+function assertOneKey(key: unknown, extra: unknown, taker: string): void {
+  assertKey(key, taker);
+  assertNoExtra(taker, extra, 'It takes one key: write bind(key).to(Class).');
 }
 
 function defaultScopeOf(options: ContainerOptions): NonNullable<ContainerOptions['defaultScope']> {

@@ -1,5 +1,3 @@
-/// <reference lib="es2022" preserve="true" />
-/// <reference lib="esnext.disposable" preserve="true" />
 import { describe, invalid } from '../errors.js';
 import { isObject } from '../interception/index.js';
 import { assertArguments, NONE, type Argument, type Arguments } from './bindings/argument.js';
@@ -9,7 +7,7 @@ import type { Class, Key } from './bindings/key.js';
 import { ASYNC_DISPOSE } from './lifetime/owner.js';
 import type { ScopeState } from './lifetime/shared-instances.js';
 import { listStep, Plan } from './planning/plan.js';
-import type { Compiled, Context } from './resolution/context.js';
+import type { Start } from './resolution/context.js';
 import { fillProperties } from './resolution/creation.js';
 import type { Engine } from './resolution/engine.js';
 
@@ -37,10 +35,10 @@ export abstract class Resolver {
     if (known?.slot?.state === 'ready' && args.length === 0 && !this.#scope) {
       return known.slot.value as Resolved<D>;
     }
-    const context = this.#begin(args, false);
+    const start = this.#start(args);
     return engine.run(
       known ?? engine.compileRequest(toSpec(dependency, 'get()')),
-      context,
+      start,
     ) as Resolved<D>;
   }
 
@@ -52,10 +50,10 @@ export abstract class Resolver {
    */
   async getAsync<D extends Dependency>(dependency: D, ...args: Argument[]): Promise<Resolved<D>> {
     const engine = this.#engine;
-    const context = this.#begin(args, true);
+    const start = this.#start(args);
     const [service] = await engine.runAsync(
       engine.compileRequest(toSpec(dependency, 'getAsync()')),
-      context,
+      start,
     );
     return service as Resolved<D>;
   }
@@ -101,7 +99,7 @@ export abstract class Resolver {
     return fillProperties(
       object,
       properties,
-      engine.run(values, this.#begin(args, false, plan)) as unknown[],
+      engine.run(values, this.#start(args, plan)) as unknown[],
     );
   }
 
@@ -120,17 +118,14 @@ export abstract class Resolver {
     return this.dispose();
   }
 
-  #begin(args: Arguments, isAsync: boolean, holder?: Plan): Context {
+  #start(args: Arguments, holder?: Plan): Start {
     this.#engine.lifecycle.assertOpen(this.#scope?.owner);
     if (args.length > 0) assertArguments(args);
-    return this.#engine.begin(holder, args.length > 0 ? args : NONE, this.#scope, isAsync);
+    return { args: args.length > 0 ? args : NONE, scope: this.#scope, holder };
   }
 }
 
-function compileProperties(
-  engine: Engine,
-  type: Class,
-): { plan: Plan; properties: readonly string[]; values: Compiled } {
+function compileProperties(engine: Engine, type: Class) {
   const plan = new Plan(new Binding(type, { kind: 'existing', type }), 'transient', NONE);
   const { steps, properties } = engine.planner.inputsOf(plan);
   return { plan, properties, values: engine.compile(listStep(steps)) };

@@ -19,7 +19,7 @@ export async function startSingletons(engine: Engine): Promise<void> {
   const results = await Promise.allSettled(
     singletons.map(async (binding) => {
       const step = serviceStep(planner.decorated(binding, ROOT, holdsAtRoot));
-      await engine.runAsync(engine.compile(step), engine.begin(undefined, NONE, undefined, true));
+      await engine.runAsync(engine.compile(step), { args: NONE, scope: undefined });
     }),
   );
   const problems = results.flatMap((result) =>

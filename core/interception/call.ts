@@ -11,6 +11,8 @@ export interface JoinPoint {
   readonly isAsync: boolean;
   /** The service's class, if it has one. */
   readonly type?: (abstract new (...args: never[]) => unknown) | undefined;
+  /** Whether a container made the service for one request: it is request-scoped, or holds what is. */
+  readonly isPerRequest?: boolean | undefined;
 }
 
 /** One call on its way to the method. It is immutable. */

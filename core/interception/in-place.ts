@@ -17,7 +17,7 @@ interface Patch {
 
 const patchesOf = /* @__PURE__ */ sharedByCopies('patches', () => new WeakMap<object, Patch[]>());
 
-export function weaveInPlace(target: object, weaver: Weaver): void {
+export function weaveInPlace(target: object, weaver: Weaver): object {
   const service = unwrap(target);
   if (!Object.isExtensible(service)) refuse('The target is frozen, sealed or not extensible');
   if (isMethod(service) && weaver.forMethod('call', service)) refuse('The target is a function');
@@ -30,6 +30,7 @@ export function weaveInPlace(target: object, weaver: Weaver): void {
   }
   for (const { name, installed } of patches) define(service, name, installed);
   patchesOf.set(service, [...(patchesOf.get(service) ?? []), ...patches]);
+  return target;
 }
 
 export function isWovenInPlace(service: object): boolean {

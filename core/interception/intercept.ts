@@ -1,12 +1,17 @@
 import { describe, invalid } from '../errors.js';
 import type { Aspect } from './aspects/aspect.js';
 import { toAspectEntries } from './aspects/entries.js';
+import { missingMethod } from './aspects/expected-methods.js';
 import type { Interceptor } from './call.js';
-import { isWovenInPlace } from './in-place.js';
+import { isWovenInPlace, weaveInPlace } from './in-place.js';
+import { describeService } from './join-point.js';
 import { checkOptions, type InterceptOptions } from './options.js';
+import { FullTraps } from './proxy/full-traps.js';
+import { assertListedMembers } from './proxy/nested.js';
+import { Traps } from './proxy/traps.js';
 import { isObject, isPromise } from './reflection/objects.js';
 import { unwrap } from './reflection/originals.js';
-import { ServiceWrapper } from './service-wrapper.js';
+import { Weaver } from './weaver.js';
 
 /**
  * Wraps every method of the target in a pipeline of the aspects. The first listed is outermost.
@@ -25,12 +30,25 @@ export function intercept<T extends object>(
       `intercept() takes an array of aspects, not ${describe(aspects)}: intercept(target, [aspect]).`,
     );
   }
-  const { label, mode, accessors, nested } = checkOptions(options);
   const entries = toAspectEntries(aspects);
-  const wrapper = ServiceWrapper.like(target, entries, { label, mode, accessors, nested });
-  const problem = wrapper.missingMethod(entries, target);
+  const { label, mode, accessors, nested } = checkOptions(options);
+  const weaver = new Weaver(entries, describeService(target, { label }), {
+    mode,
+    accessors,
+    nested,
+  });
+  const problem = missingMethod(entries, weaver, target);
   if (problem) throw problem;
-  return wrapper.wrap(target) as T;
+  return wrap(target, weaver) as T;
+}
+
+export function wrap(target: object, weaver: Weaver): object {
+  const { mode, accessors, nested } = weaver.options;
+  if (mode === 'inPlace') return weaveInPlace(target, weaver);
+  // Most services are plain objects with no option, and their proxies do less on every read.
+  if (!accessors && !nested && typeof target !== 'function') return new Traps(target, weaver).proxy;
+  assertListedMembers(nested, target, weaver.service.label);
+  return new FullTraps(target, weaver).proxy;
 }
 
 /**

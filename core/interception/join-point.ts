@@ -6,10 +6,10 @@ import { findMember } from './reflection/members.js';
 import { isLanguagePrototype } from './reflection/objects.js';
 
 /** What pointcuts know of a service. It holds no instance, so instances can share pipelines. */
-export interface ServiceInfo {
+export interface ServiceInfo extends ServiceFacts {
   readonly label: string;
   /** The name of the key that it is bound to in a container. */
-  readonly keyName: string | undefined;
+  readonly keyName?: string | undefined;
   /** The service's prototype or, when it is a class, the prototype of its instances. */
   readonly prototype: object | null;
   readonly isStatic: boolean;
@@ -19,32 +19,29 @@ export interface ServiceInfo {
   readonly path?: string;
 }
 
-export interface ServiceNames {
+/** What the wrapper of a service may know of it beforehand. */
+export interface ServiceFacts {
+  readonly isPerRequest?: boolean | undefined;
   readonly label?: string | undefined;
   readonly keyName?: string | undefined;
 }
 
 const serviceProperty = /* @__PURE__ */ hiddenProperty<ServiceInfo>('service');
 
-export function describeService(
-  target: object,
-  { label, keyName }: ServiceNames = {},
-): ServiceInfo {
+export function describeService(target: object, facts: ServiceFacts = {}): ServiceInfo {
+  let { label } = facts;
   if (isClass(target)) {
-    label ??= nameOf(target) || (keyName ?? 'Class');
-    return { label, keyName, prototype: prototypeOf(target), isStatic: true };
+    label ??= nameOf(target) || (facts.keyName ?? 'Class');
+    return { ...facts, label, prototype: prototypeOf(target), isStatic: true };
   }
-  if (typeof target === 'function') label ??= keyName ?? (nameOf(target) || 'Function');
-  return describeInstances(Reflect.getPrototypeOf(target), { label, keyName });
+  if (typeof target === 'function') label ??= facts.keyName ?? (nameOf(target) || 'Function');
+  return describeInstances(Reflect.getPrototypeOf(target), { ...facts, label });
 }
 
-export function describeInstances(
-  prototype: object | null,
-  { label, keyName }: ServiceNames,
-): ServiceInfo {
+export function describeInstances(prototype: object | null, facts: ServiceFacts): ServiceInfo {
   const type = classOf(prototype);
-  label ??= (type && nameOf(type)) || (keyName ?? 'Object');
-  return { label, keyName, prototype, isStatic: false };
+  const label = facts.label ?? ((type && nameOf(type)) || (facts.keyName ?? 'Object'));
+  return { ...facts, label, prototype, isStatic: false };
 }
 
 /** The service, or for a nested object: that object, then each holder up to the service. */
@@ -60,8 +57,10 @@ export function createJoinPoint(
 ): JoinPoint {
   const joinPoint = { service: service.label, name, kind, isAsync };
   // Not enumerable, so that a join point still prints and compares as four plain values.
-  const { prototype } = withHolders(service).pop() as ServiceInfo;
-  Object.defineProperty(joinPoint, 'type', { value: classOf(prototype) });
+  Object.defineProperties(joinPoint, {
+    type: { value: classOf((withHolders(service).pop() as ServiceInfo).prototype) },
+    isPerRequest: { value: !!service.isPerRequest },
+  });
   serviceProperty.set(joinPoint, service);
   return Object.freeze(joinPoint);
 }

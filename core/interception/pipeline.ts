@@ -20,9 +20,14 @@ export interface Stage {
   readonly properties: object | undefined;
 }
 
-export type CallCheck = (call: Call) => boolean;
+/** The predicate of one `onlyIf`. */
+export interface CallCheck {
+  readonly holds: (call: Call) => boolean;
+  /** Links stages of which the first has this check. */
+  readonly branch: (joinPoint: JoinPoint, stages: readonly Stage[]) => Chain;
+}
 
-interface Chain {
+export interface Chain {
   readonly first: Interceptor;
   readonly next: Next;
 }
@@ -31,25 +36,25 @@ export function createPipeline(
   joinPoint: JoinPoint,
   stages: readonly Stage[],
 ): Pipeline | undefined {
-  if (stages.length === 0) return undefined;
-  const { first, next } = link(joinPoint, stages);
+  const chain = link(joinPoint, stages);
   const properties = stages.find((stage) => stage.properties)?.properties;
-  return { joinPoint, stages, properties, first, next, wrapperCount: 0 };
-}
-
-/** What is left of the stages once a check has answered. */
-export function afterCheck(stages: readonly Stage[], check: CallCheck, holds: boolean): Stage[] {
-  return stages.flatMap((stage) => {
-    if (stage.checks[0] !== check) return stage;
-    return holds ? { ...stage, checks: stage.checks.slice(1) } : [];
-  });
+  return (
+    chain && {
+      joinPoint,
+      stages,
+      properties,
+      first: chain.first,
+      next: chain.next,
+      wrapperCount: 0,
+    }
+  );
 }
 
 /** Each position gets a `next` of its own, so calling it twice or late needs no bookkeeping. */
-function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
+export function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain | undefined {
   const firstChecked = stages.findIndex(({ checks }) => checks.length > 0);
   const certain = firstChecked < 0 ? stages : stages.slice(0, firstChecked);
-  let inner = firstChecked < 0 ? undefined : branch(joinPoint, stages.slice(firstChecked));
+  let inner = stages[firstChecked]?.checks[0]?.branch(joinPoint, stages.slice(firstChecked));
   for (const [position, { aspectName, interceptor }] of [...certain.entries()].reverse()) {
     const refuse = (value: unknown): never => {
       throw invalid(
@@ -62,21 +67,7 @@ function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
       next: inner ? toChain(inner, position, refuse) : toMethod(refuse),
     };
   }
-  return inner ?? { first: runMethod, next: runMethod };
-}
-
-/** Asks the first stage's check once, for all the stages that share it, wherever they stand. */
-function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
-  const check = stages[0]?.checks[0] as CallCheck;
-  let ifSo: Chain | undefined;
-  let ifNot: Chain | undefined;
-  const decide: Next = (call) => {
-    const { first, next } = check(call)
-      ? (ifSo ??= link(joinPoint, afterCheck(stages, check, true)))
-      : (ifNot ??= link(joinPoint, afterCheck(stages, check, false)));
-    return first(call, next);
-  };
-  return { first: decide, next: decide };
+  return inner;
 }
 
 /** V8 learns what to inline for each place in the source, so the outer positions get their own. */
@@ -90,7 +81,7 @@ function toChain({ first, next }: Chain, position: number, refuse: Next): Next {
   return (call) => (call instanceof Invocation ? first(call, next) : refuse(call));
 }
 
-function toMethod(refuse: Next): Next {
+export function toMethod(refuse: Next): Next {
   return (call) => {
     if (!(call instanceof Invocation)) return refuse(call);
     const { method, receiver, args } = call;
@@ -101,5 +92,3 @@ function toMethod(refuse: Next): Next {
     return Reflect.apply(method, receiver, args);
   };
 }
-
-const runMethod = /* @__PURE__ */ toMethod(() => undefined);

@@ -7,6 +7,9 @@ import type { Scope } from '../container/scope.js';
 import { describe, HeddleError, invalid } from '../errors.js';
 import { isObject } from '../interception/index.js';
 
+// Set up at once, so that `watchRequestReads` also hears what is asked for before the first scope.
+platform.storage ??= new AsyncLocalStorage();
+
 /**
  * A function that gives the instance of the running scope. With it a singleton can use a
  * request-scoped service.
@@ -15,7 +18,6 @@ import { isObject } from '../interception/index.js';
  * static inject = [current(User)] as const; // gives () => User
  */
 export function current<D extends Dependency>(dependency: D): DependencyForm<() => Resolved<D>> {
-  platform.storage ??= new AsyncLocalStorage();
   return currentForm(dependency);
 }
 
@@ -32,7 +34,6 @@ export async function runInScope<Result>(
 ): Promise<Awaited<Result>> {
   assertContainer(container, 'runInScope()');
   assertFunction(work, 'runInScope()');
-  platform.storage ??= new AsyncLocalStorage();
 
   return await container[RUN_IN_NEW_SCOPE](async (scope): Promise<Awaited<Result>> => {
     let result: Awaited<Result>;

@@ -68,21 +68,12 @@ function checkPointcut(
     ];
   }
 
-  const { weaving } = engine;
-  const isReached = ({ binding }: Plan): boolean =>
-    !!owner || !!weaving.aspectsOf(binding)?.wide.includes(entry);
-  if (plans.some((plan) => isReached(plan) && maySelect(engine, entry, plan))) return [];
-  const needed = plans.find(
-    (plan) =>
-      !owner &&
-      weaving.exemptions.isNeededBy(entry, plan.binding) &&
-      plan.binding.target?.kind === 'class' &&
-      maySelect(engine, entry, plan),
-  );
-  const message = needed
-    ? `${what} never runs: it selects only ${keyName(needed.binding.key)}, which the aspect itself depends on. Give the aspect a key of its own for that service.`
-    : `${what} selects no method of ${owner ? keyName(owner.key) : 'any service that the container builds'}. Correct the pointcut; explain() shows what each one selects.`;
-  return [warning(message, owner)];
+  const isSelected = (plan: Plan): boolean =>
+    (!!owner || !!engine.weaving.aspectsOf(plan.binding)?.wide.entries.includes(entry)) &&
+    maySelect(engine, entry, plan);
+  if (plans.some(isSelected)) return [];
+  const where = owner ? keyName(owner.key) : 'any service, leaving out what the aspect depends on';
+  return [warning(`${what} selects no method of ${where}. Correct the pointcut.`, owner)];
 }
 
 function maySelect(engine: Engine, entry: Entry, plan: Plan): boolean {
@@ -90,7 +81,7 @@ function maySelect(engine: Engine, entry: Entry, plan: Plan): boolean {
   // What a factory will make is not known, so it may have anything.
   if (!service) return engine.lifecycle.singletons.peek(plan) === undefined;
   const { wrapper, holder, type } = service;
-  return type ? wrapper.maySelect(entry, type) : wrapper.appliesTo(holder as object);
+  return type ? wrapper.selects(entry, type) !== 'never' : wrapper.appliesTo(holder as object);
 }
 
 function onlyImplements({ key, target }: Binding): boolean {

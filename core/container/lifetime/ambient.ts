@@ -52,8 +52,8 @@ export class Ambient {
   }
 
   /** A singleton that took something from the running scope would keep the first request's. */
-  runForSingleton<Result>(singleton: Plan, work: () => Result): Result {
-    const running = platform.storage?.getStore()?.scopes?.get(this);
+  runForSingleton<Result>(singleton: Plan | undefined, work: () => Result): Result {
+    const running = singleton && platform.storage?.getStore()?.scopes?.get(this);
     return running ? this.#run({ ...running, singleton }, work) : work();
   }
 

@@ -1,4 +1,5 @@
 import { findMember, isObject, sourceOf, unwrap, type Method } from '../../interception/index.js';
+import type { Plan } from '../planning/plan.js';
 import type { Singletons } from './shared-instances.js';
 
 /** A getter or method that only gives a field, and so is safe to run once more. */
@@ -11,28 +12,23 @@ const GIVES_A_FIELD = /^[^{]*\(\)\s*\{\s*return this(?:\.#?[\w$]+)+\s*(?:;?\s*\}
  * It follows only the members that the factory's source names. A pool also holds the connections
  * that it has lent out, and those must still be disposed.
  */
-export function detectBorrowing(
-  factory: Method,
-  singletons: Singletons,
-): (result: unknown, dependencies: readonly unknown[]) => boolean {
+export function detectBorrowing(factory: Method, singletons: Singletons) {
   let names: Set<string> | undefined;
-
-  return (result, dependencies) => {
+  return (result: unknown, values: readonly unknown[], late: Iterable<Plan> = []): boolean => {
     names ??= new Set(sourceOf(factory).match(/[\w$]+/g));
     if (names.has('new')) return false;
-    const wanted = unwrap(result);
-    const isShared = new Map(
-      dependencies.filter(isObject).map((each) => [each, singletons.has(each)]),
-    );
-    for (const [holder, isHolderShared] of isShared) {
-      if (isHolderShared && contentsOf(unwrap(holder)).includes(wanted)) return true;
-      for (const name of names) {
-        const member = readSafely(unwrap(holder), name);
-        if (isHolderShared && member === wanted) return true;
-        if (isObject(member) && !isShared.has(member)) {
-          isShared.set(member, isHolderShared || singletons.has(member));
-        }
-      }
+    // Each object in sight, and whether it belongs to a singleton.
+    const objects = new Map<object, boolean>();
+    const see = (value: unknown, isShared?: boolean): void => {
+      if (isObject(value) && !objects.has(value))
+        objects.set(value, isShared || singletons.has(value));
+    };
+    for (const value of [...values, ...[...late].map((plan) => singletons.peek(plan))]) see(value);
+    for (const [object, isShared] of objects) {
+      const holder = unwrap(object);
+      const members = [...names].map((name) => readSafely(holder, name));
+      if (isShared && [...members, ...contentsOf(holder)].includes(unwrap(result))) return true;
+      for (const member of members) see(member, isShared);
     }
     return false;
   };

@@ -52,6 +52,7 @@ export class Lifecycle {
   /** What a failed resolution built for its caller will never reach them, so it goes now. */
   abandon(owner: Owner): void {
     if (!owner.isProvisional || owner.state !== 'open' || owner.isEmpty) return;
+    owner.hasLateDependencies = this.owner.hasLateDependencies;
     this.owner.waitFor(this.#close(owner).then((problems) => this.#unreported.push(...problems)));
   }
 

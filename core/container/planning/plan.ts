@@ -121,7 +121,8 @@ export interface ListStep extends StepOf<'list'> {
 export interface LateStep extends StepOf<'late'> {
   readonly dependency: LateSpec;
   readonly site: PlanSite;
-  planned: { readonly version: number; readonly step: Step } | undefined;
+  /** For `keyed`, `byName` is kept unless predicates decide it. */
+  planned?: { version: number; step: Step; byName: ReadonlyMap<string, Step> | undefined };
 }
 
 /** A dependency that `when` predicates decide, on every resolution. */

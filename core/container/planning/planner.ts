@@ -88,28 +88,26 @@ export class Planner {
   lateTarget(late: LateStep): Step {
     const { dependency, site } = late;
     const { version } = this.registry;
-    if (late.planned?.version !== version) {
-      const step =
-        dependency.form === 'keyed'
-          ? listStep([...this.byName(dependency.key, site).values()])
-          : this.step(dependency.inner, site);
-      // In `factory(Node, Node)` the argument is for the new node, and does not replace it.
-      const isOwnKey =
-        dependency.form === 'factory' && dependency.argumentKeys.includes(keyOf(dependency) as Key);
-      late.planned = { version, step: isOwnKey ? { ...step, argumentKey: undefined } : step };
+    if (late.planned?.version === version) return late.planned.step;
+    const byName = this.#byName(late);
+    let step =
+      'inner' in dependency ? this.step(dependency.inner, site) : listStep([...byName.values()]);
+    // In `factory(Node, Node)` the argument is for the new node, and does not replace it.
+    if (
+      dependency.form === 'factory' &&
+      dependency.argumentKeys.includes(keyOf(dependency) as Key)
+    ) {
+      step = { ...step, argumentKey: undefined };
     }
-    return late.planned.step;
+    const hasChoice = [...byName.values()].some(({ kind }) => kind === 'choice');
+    late.planned = { version, step, byName: hasChoice ? undefined : byName };
+    return step;
   }
 
-  /** The step for each name that the key is bound under. */
-  byName(key: Key, site: PlanSite, check?: PredicateCheck): Map<string, Step> {
-    const steps = new Map<string, Step>();
-    for (const { name } of this.registry.bindingsOf(key)) {
-      if (name === undefined || steps.has(name)) continue;
-      const step = this.#single({ key, name, site, check, isOptional: true });
-      if (step.kind !== 'absent') steps.set(name, step);
-    }
-    return steps;
+  /** The step for each name of a `keyed`, with its `when` predicates asked. */
+  keyedSteps(keyed: LateStep, check: PredicateCheck): ReadonlyMap<string, Step> {
+    this.lateTarget(keyed);
+    return keyed.planned?.byName ?? this.#byName(keyed, check);
   }
 
   /** The plan of a binding at a site, inside every decorator that applies there. */
@@ -133,6 +131,18 @@ export class Planner {
     return decorators.size > 0 && decorators.has(key)
       ? undefined
       : this.plans.planOf(binding, site);
+  }
+
+  #byName({ dependency, site }: LateStep, check?: PredicateCheck): Map<string, Step> {
+    const steps = new Map<string, Step>();
+    for (const { key, name } of 'key' in dependency
+      ? this.registry.bindingsOf(dependency.key)
+      : []) {
+      if (name === undefined || steps.has(name)) continue;
+      const step = this.#single({ key, name, site, check, isOptional: true });
+      if (step.kind !== 'absent') steps.set(name, step);
+    }
+    return steps;
   }
 
   #single(lookup: Lookup): Step {
@@ -215,13 +225,7 @@ export class Planner {
     check: PredicateCheck | undefined,
     isOptional: boolean,
   ): Step {
-    const late: Step = {
-      kind: 'late',
-      argumentKey: undefined,
-      dependency,
-      site,
-      planned: undefined,
-    };
+    const late: Step = { kind: 'late', argumentKey: undefined, dependency, site };
     if (!isOptional || dependency.form === 'keyed') return late;
     // `optional(lazy(Key))` gives no function at all when nothing is bound.
     const inner = this.step(dependency.inner, site, check, true);

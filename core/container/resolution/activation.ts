@@ -5,10 +5,10 @@ import { pathTo, type Context } from './context.js';
 import { andThen, awaited, Pending } from './pending.js';
 
 /** Runs the activation hooks in order, then gives the deactivation hooks to the service's owner. */
-export function activate(plan: Plan, service: unknown, context: Context, depth: number): unknown {
+export function activate(plan: Plan, service: unknown, context: Context): unknown {
   const { activations, deactivations } = plan.binding;
   const { owner } = context;
-  const path = pathTo(context, depth);
+  const path = pathTo(context);
   let progress: unknown;
   for (const hook of activations) {
     progress = andThen(progress, () => {

@@ -9,11 +9,13 @@ import { RequestScoped, Singleton } from './sharing.js';
 
 /** Turns a step into a function, once. All the steps that lead to one plan share that plan's. */
 export function compileStep(runtime: Runtime, step: Step): Compiled {
-  if (step.kind !== 'service')
+  if (step.kind !== 'service') {
     return (step.cache ??= { resolve: compileOther(runtime, step) }) as Compiled;
+  }
   const { plan, isOptional } = step;
-  if (isOptional && plan.base.target?.kind === 'scope value')
+  if (isOptional && plan.base.target?.kind === 'scope value') {
     return new RequestScoped(runtime, plan, true);
+  }
   return (plan.cache ??= compilePlan(runtime, plan)) as Compiled;
 }
 
@@ -33,23 +35,23 @@ function compileOther(runtime: Runtime, step: Exclude<Step, ServiceStep>): Resol
     case 'absent':
       return () => undefined;
     case 'error':
-      return (context, depth) => {
-        throw step.toError(pathTo(context, depth));
+      return (context) => {
+        throw step.toError(pathTo(context));
       };
     case 'consumer':
-      return (context, depth) => consumerOf(pathTo(context, depth));
+      return (context) => consumerOf(pathTo(context));
     case 'late':
       return compileLate(runtime, step);
     case 'list':
-      return (context, depth) => gather([...resolveAll(runtime, step.items, context, depth)]);
+      return (context) => gather([...resolveAll(runtime, step.items, context)]);
     case 'choice':
-      return (context, depth) => {
+      return (context) => {
         const chosen = runtime.planner.step(
           step.dependency,
           step.site,
-          predicateCheckAt(pathTo(context, depth)),
+          predicateCheckAt(pathTo(context)),
         );
-        return compileStep(runtime, chosen).resolve(context, depth);
+        return compileStep(runtime, chosen).resolve(context);
       };
   }
 }

@@ -10,8 +10,8 @@ import type { Weaving } from '../weaving/weaving.js';
 /** What a resolution runs under. It is handed down as it is, until a binding changes something. */
 export interface Context {
   /**
-   * The plan under construction at each depth. Depth 0 has the finished holder of a late
-   * dependency, if any. The array is reused: keep a `pathTo` of it, or `detach` the context.
+   * The plans under construction, outermost first. Before them stands the finished holder of a late
+   * dependency, or `undefined`. It changes all the time, so copy it to use it after an `await`.
    */
   readonly stack: (Plan | undefined)[];
   readonly args: Arguments;
@@ -23,16 +23,24 @@ export interface Context {
   readonly isAsync: boolean;
 }
 
-/** Gives a value to the consumer at `depth`. Under `getAsync`, that may be a `Pending`. */
-export type Resolve = (context: Context, depth: number) => unknown;
+/** Gives a value to the plan on top of the stack. Under `getAsync`, that may be a `Pending`. */
+export type Resolve = (context: Context) => unknown;
 
 /** A step as a function. */
 export interface Compiled {
-  resolve(context: Context, depth: number): unknown;
+  resolve: Resolve;
   /** The plan that it runs, if it gives one service. */
   readonly plan?: Plan | undefined;
   /** For a singleton, where its instance is. */
-  readonly slot?: Slot | undefined;
+  readonly slot?: Slot;
+}
+
+/** Where a resolution starts from: a caller, or the holder of a late dependency. */
+export interface Start extends Pick<Context, 'args' | 'scope'> {
+  readonly holder?: Plan | undefined;
+  readonly singleton?: Plan | undefined;
+  /** Who keeps what is built outside a scope. With none, it is the caller's. */
+  readonly keeper?: Owner | undefined;
 }
 
 /** What compiled functions may ask of the engine. */
@@ -42,24 +50,12 @@ export interface Runtime {
   readonly weaving: Weaving;
   readonly lifecycle: Lifecycle;
   compile(step: Step): Compiled;
-  begin(
-    holder: Plan | undefined,
-    args: Arguments,
-    scope: ScopeState | undefined,
-    isAsync: boolean,
-    singleton?: Plan,
-  ): Context;
-  run(compiled: Compiled, context: Context, keeper?: Owner): unknown;
+  run(compiled: Compiled, start: Start): unknown;
 }
 
-/** The path to the plan at `depth`, and on to `next` if one is given. */
-export function pathTo({ stack }: Context, depth: number, next?: Plan): ResolutionPath | undefined {
+/** The path to the plan on top of the stack, and on to `next` if one is given. */
+export function pathTo({ stack }: Context, next?: Plan): ResolutionPath | undefined {
   let path: ResolutionPath | undefined;
-  for (const plan of [...stack.slice(0, depth + 1), next]) if (plan) path = { plan, parent: path };
+  for (const plan of [...stack, next]) if (plan) path = { plan, parent: path };
   return path;
-}
-
-/** A context that stays true after an `await`. */
-export function detach(context: Context, depth: number): Context {
-  return { ...context, stack: context.stack.slice(0, depth + 1) };
 }

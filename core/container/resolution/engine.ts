@@ -1,16 +1,14 @@
-import type { Arguments } from '../bindings/argument.js';
 import type { DependencySpec } from '../bindings/dependency.js';
 import { isKey } from '../bindings/key.js';
 import type { Registry } from '../bindings/registry.js';
 import { Lifecycle } from '../lifetime/lifecycle.js';
 import { Owner } from '../lifetime/owner.js';
-import type { ScopeState } from '../lifetime/shared-instances.js';
 import { tooDeep } from '../planning/errors.js';
-import { ROOT, type Plan, type Step } from '../planning/plan.js';
+import { ROOT, type Step } from '../planning/plan.js';
 import { Planner } from '../planning/planner.js';
 import { Weaving } from '../weaving/weaving.js';
 import { compileStep } from './compiler.js';
-import { pathTo, type Compiled, type Context, type Runtime } from './context.js';
+import { pathTo, type Compiled, type Context, type Runtime, type Start } from './context.js';
 import { settle } from './pending.js';
 
 /** How many resolutions may be started from inside one another's constructors. */
@@ -51,40 +49,18 @@ export class Engine implements Runtime {
     return compiled;
   }
 
-  /** The context of a resolution that is run next. */
-  begin(
-    holder: Plan | undefined,
-    args: Arguments,
-    scope: ScopeState | undefined,
-    isAsync: boolean,
-    singleton?: Plan,
-  ): Context {
-    const stack = (this.#stacks[this.#nesting] ??= [undefined]);
-    stack[0] = holder;
-    return { stack, args, owner: scope?.owner ?? new Owner(true), scope, singleton, isAsync };
-  }
-
-  /** What it builds outside a scope goes to the `keeper`, or with none, to the caller. */
-  run(compiled: Compiled, context: Context, keeper?: Owner): unknown {
-    if (this.#nesting >= MAX_NESTING) throw tooDeepAt(compiled, context);
-    this.#nesting++;
-    try {
-      const service = compiled.resolve(context, 0);
-      if (!context.isAsync) context.owner.handOver(keeper);
-      return service;
-    } catch (error) {
-      this.lifecycle.abandon(context.owner);
-      // Users' errors are wrapped by now, so this is a stack that was nearly full to begin with.
-      throw error instanceof RangeError ? tooDeepAt(compiled, context) : error;
-    } finally {
-      this.#nesting--;
-    }
+  run(compiled: Compiled, start: Start): unknown {
+    const context = this.#contextOf(start, false);
+    const service = this.#resolve(compiled, context);
+    context.owner.handOver(start.keeper);
+    return service;
   }
 
   /** Gives an array, so that the caller decides when a thenable service is awaited. */
-  runAsync(compiled: Compiled, context: Context): Promise<readonly [unknown]> {
+  runAsync(compiled: Compiled, start: Start): Promise<readonly [unknown]> {
     const { lifecycle } = this;
-    const work = settle(this.run(compiled, context))
+    const context = this.#contextOf(start, true);
+    const work = settle(this.#resolve(compiled, context))
       .then((ready) => {
         lifecycle.assertOpen(context.owner);
         context.owner.handOver(undefined);
@@ -97,8 +73,25 @@ export class Engine implements Runtime {
     lifecycle.owner.waitFor(work);
     return work;
   }
-}
 
-function tooDeepAt({ plan }: Compiled, context: Context): Error {
-  return tooDeep(pathTo(context, 0, plan));
+  #contextOf({ holder, args, scope, singleton }: Start, isAsync: boolean): Context {
+    const stack = (this.#stacks[this.#nesting] ??= [undefined]);
+    stack[0] = holder;
+    return { stack, args, owner: scope?.owner ?? new Owner(true), scope, singleton, isAsync };
+  }
+
+  #resolve(compiled: Compiled, context: Context): unknown {
+    if (this.#nesting >= MAX_NESTING) throw tooDeep(pathTo(context, compiled.plan));
+    this.#nesting++;
+    try {
+      return compiled.resolve(context);
+    } catch (error) {
+      context.stack.length = 1;
+      this.lifecycle.abandon(context.owner);
+      // Users' errors are wrapped by now, so this is a call stack that was nearly full to begin with.
+      throw error instanceof RangeError ? tooDeep(pathTo(context, compiled.plan)) : error;
+    } finally {
+      this.#nesting--;
+    }
+  }
 }

@@ -21,20 +21,20 @@ abstract class Shared {
     this.builder = new Builder(runtime, plan);
   }
 
-  protected read({ state, value }: Slot, context: Context, depth: number): unknown {
-    if (state === 'building') throw cycle(pathTo(context, depth, this.plan));
+  protected read({ state, value }: Slot, context: Context): unknown {
+    if (state === 'building') throw cycle(pathTo(context, this.plan));
     if (state === 'waiting' && !context.isAsync) {
-      throw needsAsync(pathTo(context, depth, this.plan));
+      throw needsAsync(pathTo(context, this.plan));
     }
     return value;
   }
 
   /** A failure is not kept: the slot is empty again. */
-  protected fill(slot: Slot, context: Context, depth: number): unknown {
+  protected fill(slot: Slot, context: Context): unknown {
     let service: unknown;
     slot.state = 'building';
     try {
-      service = this.builder.resolve(context, depth);
+      service = this.builder.resolve(context);
     } catch (error) {
       this.settle(slot, 'empty', undefined, context);
       throw error;
@@ -69,11 +69,9 @@ abstract class Shared {
 export class Singleton extends Shared implements Compiled {
   readonly slot = this.runtime.lifecycle.singletons.slotOf(this.plan);
 
-  resolve(context: Context, depth: number): unknown {
+  resolve(context: Context): unknown {
     const { slot } = this;
-    return slot.state === 'empty'
-      ? this.buildFirst(context, depth)
-      : this.read(slot, context, depth);
+    return slot.state === 'empty' ? this.buildFirst(context) : this.read(slot, context);
   }
 
   protected override settle(
@@ -90,9 +88,9 @@ export class Singleton extends Shared implements Compiled {
     else lifecycle.abandon(context.owner);
   }
 
-  private buildFirst(outer: Context, depth: number): unknown {
+  private buildFirst(outer: Context): unknown {
     const { plan, runtime } = this;
-    const [problem] = findCaptives(runtime.weaving, plan, () => pathTo(outer, depth));
+    const [problem] = findCaptives(runtime.weaving, plan, () => pathTo(outer));
     if (problem) throw problem;
     // What it is built from becomes the container's only once it has succeeded.
     const context = {
@@ -103,9 +101,7 @@ export class Singleton extends Shared implements Compiled {
       singleton: plan,
     };
     plan.binding.isLocked = true;
-    return runtime.lifecycle.ambient.runForSingleton(plan, () =>
-      this.fill(this.slot, context, depth),
-    );
+    return runtime.lifecycle.ambient.runForSingleton(plan, () => this.fill(this.slot, context));
   }
 }
 
@@ -120,33 +116,29 @@ export class RequestScoped extends Shared implements Compiled {
     this.isOptional = isOptional;
   }
 
-  resolve(context: Context, depth: number): unknown {
+  resolve(context: Context): unknown {
     const { plan } = this;
-    const scope = this.scopeFor(context, depth);
+    const scope = this.scopeFor(context);
     let slot = scope.slots[this.place];
-    if (slot && slot.state !== 'empty') return this.read(slot, context, depth);
+    if (slot && slot.state !== 'empty') return this.read(slot, context);
     if (plan.base.target?.kind === 'scope value' && !scope.provided?.has(plan.base)) {
       if (this.isOptional) return undefined;
-      throw notProvided(pathTo(context, depth, plan));
+      throw notProvided(pathTo(context, plan));
     }
     scope.slots[this.place] = slot = emptySlot();
-    return this.fill(
-      slot,
-      context.scope ? context : { ...context, owner: scope.owner, scope },
-      depth,
-    );
+    return this.fill(slot, context.scope ? context : { ...context, owner: scope.owner, scope });
   }
 
   /** The scope that the resolution began in, or else the running one. */
-  private scopeFor(context: Context, depth: number): ScopeState {
+  private scopeFor(context: Context): ScopeState {
     const { lifecycle } = this.runtime;
     const { key } = this.plan.binding;
     const { scope, singleton } =
       context.scope || context.singleton
         ? context
         : (lifecycle.ambient.read(keyName(key)) ?? context);
-    if (singleton) throw captive(singleton, pathTo(context, depth, this.plan));
-    if (!scope) throw noScope(key, pathTo(context, depth));
+    if (singleton) throw captive(singleton, pathTo(context, this.plan));
+    if (!scope) throw noScope(key, pathTo(context));
     lifecycle.assertNotClosed(scope.owner);
     return scope;
   }

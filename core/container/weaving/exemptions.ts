@@ -2,61 +2,56 @@ import { isKeyEntry, type Entry } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
 import type { Key } from '../bindings/key.js';
 import { edgesOf, plansAt } from '../planning/edges.js';
-import { ROOT } from '../planning/plan.js';
+import { ROOT, type Plan } from '../planning/plan.js';
 import type { Planner } from '../planning/planner.js';
+
+/** The container-wide aspects that reach one binding. */
+export interface ContainerAspects {
+  readonly entries: readonly Entry[];
+  /** Whether, of what the keys among them stand for, only that counts which a `where` aims. */
+  readonly onlyAimed: boolean;
+}
 
 /**
  * An aspect that is bound to a key needs its dependencies before it can wrap anything, and would
- * feed itself without end if it saw its own calls to them. So these services are kept out of the
- * container-wide aspects, except for those that `where` aims at them and that do not need them.
+ * feed itself without end if it saw its own calls to them. So such a dependency gets only the
+ * aspects that `where` aims at it, and that do not need it themselves.
  */
-export class Exemptions {
-  readonly #planner: Planner;
-  /** For each key of an aspect: its bindings, and all that those depend on. */
-  readonly #needed = new Map<Key, Set<Binding>>();
+export function containerAspectsOf(planner: Planner, binding: Binding): ContainerAspects {
+  const { registry } = planner;
+  const neededBy = registry.remember(findNeeded, () => findNeeded(planner));
+  const offered = binding.makesService ? registry.aspects : [];
+  const isIn = (plans: readonly Plan[] = []): boolean =>
+    plans.some((plan) => plan.binding === binding);
+  if (![...neededBy.values()].some(isIn)) return { entries: offered, onlyAimed: false };
 
-  constructor(planner: Planner) {
-    this.#planner = planner;
-    const { registry } = planner;
-    const entries = [registry, ...registry.everything()].flatMap(({ aspects }) => aspects);
-    for (const { key } of entries.filter(isKeyEntry)) {
-      if (!this.#needed.has(key)) this.#needed.set(key, this.#reachedFrom(key));
-    }
-  }
-
-  /** Whether the binding is an aspect, or something that an aspect depends on. */
-  servesAspects(binding: Binding): boolean {
-    return [...this.#needed.values()].some((bindings) => bindings.has(binding));
-  }
-
-  isNeededBy(entry: Entry, binding: Binding): boolean {
-    return isKeyEntry(entry) && this.#needed.get(entry.key)?.has(binding) === true;
-  }
-
-  /** Whether a container-wide aspect may still run on a binding that serves aspects. */
-  allows(entry: Entry, binding: Binding): boolean {
-    if (this.#needed.has(binding.key) || this.isNeededBy(entry, binding)) return false;
+  const mayReach = (entry: Entry): boolean => {
+    if (!isKeyEntry(entry)) return isAimed(entry);
+    const plans = neededBy.get(entry.key) ?? [];
     // A key may stand for a `where`. It is looked at only if resolving it can do no harm.
-    return entry.pointcuts.length > 0 || (isKeyEntry(entry) && this.#isSelfContained(entry.key));
-  }
+    const isHarmless = ({ binding: { key, makesService, isAsync }, lifetime }: Plan): boolean =>
+      lifetime !== 'request' && !isAsync && (key === entry.key || !makesService);
+    return !isIn(plans) && (isAimed(entry) || plans.every(isHarmless));
+  };
+  return { entries: neededBy.has(binding.key) ? [] : offered.filter(mayReach), onlyAimed: true };
+}
 
-  #isSelfContained(key: Key): boolean {
-    return [...(this.#needed.get(key) ?? [])].every((binding) => {
-      const isScoped = this.#planner.plans.planOf(binding, ROOT).lifetime === 'request';
-      return !isScoped && !binding.isAsync && (binding.key === key || !binding.makesService);
-    });
-  }
+export function isAimed({ pointcuts }: Entry): boolean {
+  return pointcuts.length > 0;
+}
 
-  #reachedFrom(key: Key): Set<Binding> {
-    const planner = this.#planner;
-    const plans = new Set(
-      planner.registry.bindingsOf(key).map((binding) => planner.decorated(binding, ROOT)),
-    );
+/** For each key of an aspect: its plans, and all that those depend on. */
+function findNeeded(planner: Planner): Map<Key, Plan[]> {
+  const { registry } = planner;
+  const entries = [registry, ...registry.everything()].flatMap(({ aspects }) => aspects);
+  const neededBy = new Map<Key, Plan[]>();
+  for (const key of new Set(entries.filter(isKeyEntry).map((entry) => entry.key))) {
+    const plans = new Set(registry.bindingsOf(key).map((each) => planner.decorated(each, ROOT)));
     for (const plan of plans) {
-      for (const next of plansAt(edgesOf(planner, planner.inputsOf(plan).steps, plan))) {
-        plans.add(next);
-      }
+      const edges = edgesOf(planner, planner.inputsOf(plan).steps, plan);
+      for (const next of plansAt(edges)) plans.add(next);
     }
-    return new Set([...plans].map((plan) => plan.binding));
+    neededBy.set(key, [...plans]);
   }
+  return neededBy;
 }

@@ -82,6 +82,10 @@ function bindingMayHave(binding: Binding, entry: AspectEntry, name: string): boo
   if (target?.kind !== 'class') return binding.makesService;
   return (
     instancesMayHave(binding, target.type, name) &&
-    ServiceWrapper.ofClass(target.type, [], settingsOf(binding)).maySelect(entry, target.type, name)
+    ServiceWrapper.ofClass(target.type, [], settingsOf(binding)).selects(
+      entry,
+      target.type,
+      name,
+    ) !== 'never'
   );
 }

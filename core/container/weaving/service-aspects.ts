@@ -6,155 +6,123 @@ import {
   placeholderFor,
   resolveKeyEntry,
   ServiceWrapper,
-  type AspectEntry,
-  type Entry,
-  type KeyEntry,
 } from '../../interception/index.js';
+import type { AspectEntry, Entry, KeyEntry } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
-import type { Registry } from '../bindings/registry.js';
+import { isPerRequest } from '../planning/per-request.js';
+import type { Planner } from '../planning/planner.js';
+import { isAimed, type ContainerAspects } from './exemptions.js';
 import { missingMethod, settingsOf, type ResolvedAspects } from './expected-methods.js';
-import type { WrappedServices } from './wrapped-services.js';
 
 /** Stands for an aspect whose key was not resolved, because its pointcut selects nothing here. */
 export const NOT_NEEDED = Symbol('not needed');
 
-/** A wrapper, for as long as the instances and the aspects that came from keys stay the same. */
+/** What the instances of one kind share. */
 interface Prepared {
-  readonly type: object;
-  readonly fromKeys: readonly unknown[];
-  /** `undefined` for a promise, which is handed on as it is. */
-  readonly wrapper: ServiceWrapper | undefined;
+  readonly kind: object;
+  /** A promise is handed on as it is. */
+  readonly isPromise: boolean;
+  /** For each of `keys`, a wrapper that tells what its pointcut selects. */
+  readonly probes: readonly ServiceWrapper[];
+  /** The aspects that the keys were last resolved to, and the wrapper that holds them. */
+  fromKeys: readonly unknown[];
+  wrapper?: ServiceWrapper;
 }
+
+/** By the binding's target, which forks share. A factory may give one object many times. */
+const wovenInPlace = /* @__PURE__ */ new WeakMap<object, WeakSet<object>>();
 
 /** The aspects of one binding. It wraps that binding's instances in them. */
 export class ServiceAspects {
-  /** The container-wide aspects that reach the binding. */
-  readonly wide: readonly Entry[];
+  readonly wide: ContainerAspects;
   /** The aspects that the container must resolve, container-wide ones first. */
   readonly keys: readonly KeyEntry[];
+  readonly #planner: Planner;
   readonly #binding: Binding;
-  /** Whether only those container-wide aspects count that a `where` aims. */
-  readonly #onlyAimed: boolean;
-  readonly #registry: Registry;
-  readonly #wrapped: WrappedServices;
+  readonly #wrapped: WeakSet<object>;
   readonly #prepared = new WeakMap<object, Prepared>();
-  /** For each kind of instance, a wrapper for each of `keys` that tells what its pointcut selects. */
-  readonly #probes = new WeakMap<object, ServiceWrapper[]>();
-  #latest: Prepared | undefined = undefined;
+  #latest: Prepared | undefined;
 
   constructor(
+    planner: Planner,
     binding: Binding,
-    { wide, onlyAimed }: { wide: readonly Entry[]; onlyAimed: boolean },
-    registry: Registry,
-    wrapped: WrappedServices,
+    wide: ContainerAspects,
+    wrapped: WeakSet<object>,
   ) {
     this.wide = wide;
-    this.keys = [...wide, ...binding.aspects].filter(isKeyEntry);
+    this.keys = [...wide.entries, ...binding.aspects].filter(isKeyEntry);
+    this.#planner = planner;
     this.#binding = binding;
-    this.#onlyAimed = onlyAimed;
-    this.#registry = registry;
     this.#wrapped = wrapped;
   }
 
   /** Whether the instance needs this one of `keys`. Under `where`, only a selected service does. */
   needs(position: number, instance: unknown): boolean {
     const entry = this.keys[position] as KeyEntry;
-    if (entry.pointcuts.length === 0) return true;
-    if (!isObject(instance)) return false;
-    const type = this.#kindOf(instance);
-    const probes =
-      this.#probes.get(type) ??
-      this.keys.map((each) =>
-        ServiceWrapper.like(instance, [placeholderFor(each)], settingsOf(this.#binding)),
-      );
-    this.#probes.set(type, probes);
-    if (probes[position]?.appliesTo(instance)) return true;
-    return this.#binding.aspects.includes(entry) && ServiceWrapper.showsNoMethod(instance);
+    if (!isAimed(entry)) return true;
+    const probe = isObject(instance) && this.#prepare(instance, false).probes[position];
+    return !!probe && probe.appliesTo(instance, this.#binding.aspects.includes(entry));
   }
 
   /** The same, told from the binding alone. */
   predictNeed(entry: KeyEntry): 'always' | 'maybe' | 'never' {
     const { target } = this.#binding;
-    if (entry.pointcuts.length === 0) return 'always';
+    if (!isAimed(entry)) return 'always';
     if (target?.kind !== 'class') return 'maybe';
-    const probe = ServiceWrapper.ofClass(
+    return ServiceWrapper.ofClass(target.type, [], settingsOf(this.#binding)).selects(
+      entry,
       target.type,
-      [placeholderFor(entry)],
-      settingsOf(this.#binding),
     );
-    if (probe.appliesTo(Object.create(probe.service.prototype) as object)) return 'always';
-    return probe.maySelect(entry, target.type) ? 'maybe' : 'never';
   }
 
   /** Puts what `keys` were resolved to in their places. */
-  resolve(fromKeys: readonly unknown[]): ResolvedAspects {
+  resolve(fromKeys: readonly unknown[], wide = this.wide.entries): ResolvedAspects {
     const open = (entry: Entry): AspectEntry[] => {
       if (!isKeyEntry(entry)) return [entry];
       const aspect = fromKeys[this.keys.indexOf(entry)];
       if (aspect !== NOT_NEEDED) return resolveKeyEntry(entry, aspect);
-      return entry.pointcuts.length > 0 ? [placeholderFor(entry)] : [];
+      return isAimed(entry) ? [placeholderFor(entry)] : [];
     };
-    return {
-      wide: this.keepWide(this.wide.flatMap(open)),
-      own: this.#binding.aspects.flatMap(open),
-    };
-  }
-
-  /** Those of these container-wide aspects that count here. */
-  keepWide(entries: AspectEntry[]): AspectEntry[] {
-    return this.#onlyAimed ? entries.filter(isAimed) : entries;
+    const counts = (entry: Entry): boolean => !this.wide.onlyAimed || isAimed(entry);
+    return { wide: wide.flatMap(open).filter(counts), own: this.#binding.aspects.flatMap(open) };
   }
 
   /** `isPassedOn` is for a factory's result that is one of the container's services already. */
   wrap(instance: unknown, fromKeys: readonly unknown[], isPassedOn: boolean): unknown {
-    const binding = this.#binding;
-    const hasOwn = binding.aspects.length > 0;
+    const hasOwn = this.#binding.aspects.length > 0;
     if (isPassedOn && !hasOwn) return instance;
-    const wrapper = isObject(instance)
-      ? this.#wrapperFor(instance, fromKeys, isPassedOn)
-      : undefined;
-    if (!wrapper || !isObject(instance)) {
-      if (hasOwn) assertInterceptable(instance);
-      return instance;
+    const prepared = isObject(instance) && this.#prepare(instance, isPassedOn);
+    if (!prepared || prepared.isPromise) return hasOwn ? assertInterceptable(instance) : instance;
+
+    const isSame =
+      prepared.fromKeys === fromKeys ||
+      fromKeys.every((each, at) => each === prepared.fromKeys[at]);
+    if (!prepared.wrapper || !isSame) {
+      prepared.wrapper = this.#createWrapper(instance, fromKeys, isPassedOn);
+      prepared.fromKeys = fromKeys;
     }
-    if (!wrapper.appliesTo(instance) && !(hasOwn && ServiceWrapper.showsNoMethod(instance))) {
-      return instance;
-    }
+    const { wrapper } = prepared;
+    if (!wrapper.appliesTo(instance, hasOwn)) return instance;
     return wrapper.options.mode === 'inPlace'
-      ? this.#wrapped.wrapInPlace(instance, wrapper, binding)
+      ? this.#wrapInPlace(instance, wrapper)
       : wrapper.wrap(instance);
   }
 
-  #wrapperFor(
-    instance: object,
-    fromKeys: readonly unknown[],
-    isPassedOn: boolean,
-  ): ServiceWrapper | undefined {
-    const type = isPassedOn ? instance : this.#kindOf(instance);
-    let prepared = this.#latest?.type === type ? this.#latest : this.#prepared.get(type);
-    if (
-      !prepared ||
-      (prepared.fromKeys !== fromKeys &&
-        prepared.fromKeys.some((aspect, at) => aspect !== fromKeys[at]))
-    ) {
-      const wrapper = isPromise(instance)
-        ? undefined
-        : this.#createWrapper(instance, fromKeys, isPassedOn);
-      this.#prepared.set(type, (prepared = { type, fromKeys, wrapper }));
-      // An instance must be free to be collected.
-      if (type !== instance) this.#latest = prepared;
-    }
-    return prepared.wrapper;
-  }
-
-  /** What the instances that can share a wrapper have in common. A function shares with none. */
-  #kindOf(instance: object): object {
-    const { target } = this.#binding;
-    // This is the usual case, and asking for the prototype is several times slower.
-    if (target?.kind === 'class' && instance.constructor === target.type) return target.type;
-    return typeof instance === 'function'
-      ? instance
-      : (Reflect.getPrototypeOf(instance) ?? instance);
+  #prepare(instance: object, isAlone: boolean): Prepared {
+    const kind = isAlone ? instance : kindOf(instance, this.#binding);
+    let prepared = this.#latest?.kind === kind ? this.#latest : this.#prepared.get(kind);
+    if (prepared) return prepared;
+    const settings = settingsOf(this.#binding);
+    const probes = this.keys.map((key) =>
+      ServiceWrapper.like(instance, [placeholderFor(key)], settings),
+    );
+    this.#prepared.set(
+      kind,
+      (prepared = { kind, isPromise: isPromise(instance), probes, fromKeys: [] }),
+    );
+    // An instance must be free to be collected.
+    if (kind !== instance) this.#latest = prepared;
+    return prepared;
   }
 
   #createWrapper(
@@ -163,21 +131,32 @@ export class ServiceAspects {
     isPassedOn: boolean,
   ): ServiceWrapper {
     const { wide, own } = this.resolve(fromKeys);
-    const entries = isPassedOn ? own : [...wide, ...own];
-    const wrapper = ServiceWrapper.like(instance, entries, settingsOf(this.#binding));
+    const settings = {
+      ...settingsOf(this.#binding),
+      isPerRequest: isPerRequest(this.#planner, this.#binding),
+    };
+    const wrapper = ServiceWrapper.like(instance, isPassedOn ? own : [...wide, ...own], settings);
     // Unless `where` aims it, a container-wide aspect is no claim about this service.
-    const problem = missingMethod(
-      this.#registry,
-      { wide: wide.filter(isAimed), own },
-      wrapper,
-      instance,
-    );
+    const claims = { wide: wide.filter(isAimed), own };
+    const problem = missingMethod(this.#planner.registry, claims, wrapper, instance);
     if (problem) throw problem;
-    if (this.wide.length > 0) this.#wrapped.addWrapper(wrapper);
+    if (this.wide.entries.length > 0) this.#wrapped.add(wrapper);
     return wrapper;
+  }
+
+  #wrapInPlace(instance: object, wrapper: ServiceWrapper): object {
+    const target = this.#binding.target as object;
+    const woven = wovenInPlace.get(target) ?? new WeakSet();
+    if (!woven.has(instance)) wrapper.wrap(instance);
+    if (!('type' in target)) wovenInPlace.set(target, woven.add(instance));
+    if (this.#wrapped.has(wrapper)) this.#wrapped.add(instance);
+    return instance;
   }
 }
 
-function isAimed({ pointcuts }: Entry): boolean {
-  return pointcuts.length > 0;
+/** What the instances that can share a wrapper have in common. A function shares with none. */
+function kindOf(instance: object, { target }: Binding): object {
+  // This is the usual case, and asking for the prototype is several times slower.
+  if (target?.kind === 'class' && instance.constructor === target.type) return target.type;
+  return typeof instance === 'function' ? instance : (Reflect.getPrototypeOf(instance) ?? instance);
 }

@@ -1,38 +1,37 @@
+import { wrapperOf } from '../../interception/index.js';
 import { NONE } from '../bindings/argument.js';
 import type { Binding } from '../bindings/binding.js';
 import { edgesOf, type Edge } from '../planning/edges.js';
 import type { Plan } from '../planning/plan.js';
 import type { Planner } from '../planning/planner.js';
-import { Exemptions } from './exemptions.js';
+import { containerAspectsOf } from './exemptions.js';
 import { ServiceAspects } from './service-aspects.js';
-import { WrappedServices } from './wrapped-services.js';
 
 /** Works out which aspects each binding's services get. */
 export class Weaving {
   readonly planner: Planner;
-  readonly wrapped = new WrappedServices();
+  /** What has the container-wide aspects: the makers of proxies, and services woven in place. */
+  readonly #wrapped = new WeakSet<object>();
 
   constructor(planner: Planner) {
     this.planner = planner;
   }
 
-  get exemptions(): Exemptions {
-    return this.planner.registry.remember(Exemptions, () => new Exemptions(this.planner));
-  }
-
   /** `undefined` when there are none. */
   aspectsOf(binding: Binding): ServiceAspects | undefined {
     const { registry } = this.planner;
-    const offered = binding.makesService ? registry.aspects : NONE;
-    if (offered.length + binding.aspects.length === 0) return undefined;
+    if (registry.aspects.length + binding.aspects.length === 0) return undefined;
     return registry.remember(binding, () => {
-      const onlyAimed = offered.length > 0 && this.exemptions.servesAspects(binding);
-      const wide = onlyAimed
-        ? offered.filter((entry) => this.exemptions.allows(entry, binding))
-        : offered;
-      if (wide.length + binding.aspects.length === 0) return undefined;
-      return new ServiceAspects(binding, { wide, onlyAimed }, registry, this.wrapped);
+      const wide = containerAspectsOf(this.planner, binding);
+      if (wide.entries.length + binding.aspects.length === 0) return undefined;
+      return new ServiceAspects(this.planner, binding, wide, this.#wrapped);
     });
+  }
+
+  /** Whether the service has the container-wide aspects already. */
+  hasWrapped(service: unknown): boolean {
+    if (this.planner.registry.aspects.length === 0) return false;
+    return this.#wrapped.has(service as object) || this.#wrapped.has(wrapperOf(service) as object);
   }
 
   /** All that building the plan's service may use: its inputs, then the aspects that go by key. */

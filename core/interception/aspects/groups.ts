@@ -1,11 +1,12 @@
 import { describe, invalid } from '../../errors.js';
 import type { Call, Next } from '../call.js';
-import { afterCheck, type CallCheck, type Stage } from '../pipeline.js';
+import type { Stage } from '../pipeline.js';
 import { toMatcher, type Pointcut } from '../pointcuts/pointcut.js';
 import { isAsyncFunction } from '../reflection/async-functions.js';
 import { isMethod } from '../reflection/functions.js';
 import { isObject } from '../reflection/objects.js';
 import type { Aspect } from './aspect.js';
+import { afterCheck, branch } from './branch.js';
 import {
   entryName,
   groupEntries,
@@ -44,7 +45,7 @@ export function onlyIf(predicate: (call: Call) => boolean, ...aspects: AspectOrK
   }
   if (aspects.length === 0) throw invalid(`onlyIf() has no aspect. ${usage}`);
 
-  const check: CallCheck = (call) => {
+  const holds = (call: Call): boolean => {
     const answer: unknown = predicate(call);
     // A promise is truthy, whatever it comes to.
     if (isObject(answer) && 'then' in answer) {
@@ -52,7 +53,7 @@ export function onlyIf(predicate: (call: Call) => boolean, ...aspects: AspectOrK
     }
     return Boolean(answer);
   };
-  return group(toEntries(aspects, { pointcuts: [], checks: [check] }));
+  return group(toEntries(aspects, { pointcuts: [], checks: [{ holds, branch }] }));
 }
 
 function group(entries: Entry[]): Aspect {
@@ -72,6 +73,6 @@ function run(stages: readonly Stage[], call: Call, last: Next): unknown {
   const [stage, ...rest] = stages;
   if (!stage) return last(call);
   const [check] = stage.checks;
-  if (check) return run(afterCheck(stages, check, check(call)), call, last);
+  if (check) return run(afterCheck(stages, check, check.holds(call)), call, last);
   return stage.interceptor(call, (passed) => run(rest, passed, last));
 }

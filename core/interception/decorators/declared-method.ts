@@ -69,11 +69,11 @@ export function declare(name: string | symbol, current: Method, added: Declarati
 /** On a class, one aspect serves the statics and the instances, so either may have the method. */
 export function assertExpectedMethods(entries: readonly AspectEntry[], target: object): void {
   const type = findMember(target, 'constructor')?.descriptor.value;
-  const has = (name: string): boolean =>
-    hasMethod(target, name) ||
-    (typeof target === 'function'
+  const otherSideHas = (name: string): boolean =>
+    typeof target === 'function'
       ? classMayHaveMethod(target, name)
-      : isObject(type) && hasMethod(type, name));
-  const problem = missingMethod(entries, describeService(target), target, has);
+      : isObject(type) && hasMethod(type, name);
+  const about = { service: describeService(target), options: {} };
+  const problem = missingMethod(entries, about, target, otherSideHas);
   if (problem) throw problem;
 }

@@ -37,8 +37,9 @@ export class FullTraps extends Traps {
 
   override get(shadow: object, key: Key, receiver: unknown): unknown {
     const { ownProperties } = this;
-    if (ownProperties && isExtraProperty(ownProperties, this.target, key))
+    if (ownProperties && isExtraProperty(ownProperties, this.target, key)) {
       return Reflect.get(ownProperties, key);
+    }
     const pipeline = this.accessorPipeline(key, 'get');
     if (!pipeline) return super.get(shadow, key, receiver);
     const read = (): unknown => Reflect.get(this.target, key, this.actual(receiver));

@@ -34,8 +34,9 @@ export function addStandIn(
   shown: unknown,
 ): StandIn {
   const before = older?.all ?? 0;
-  if (typeof before === 'number' && before < MOST_WALKED)
+  if (typeof before === 'number' && before < MOST_WALKED) {
     return { key, actual, shown, older, all: before + 1 };
+  }
   const all =
     typeof before === 'number' ? new Map(listOf(older).map((each) => [each.key, each])) : before;
   const added = { key, actual, shown, older, all };

@@ -163,7 +163,7 @@ test("an aspect's dependency gets the aspects that are aimed at it, and no other
   const { warnings } = container.verify();
   container.get(Db).run();
   t.deepEqual(trace, ['group', 'aimed', 'aimed key']);
-  t.regex(warnings.join(), /^[^,]*, Key\) never runs: it selects only Db[^,]*,[^,]*$/);
+  t.regex(warnings.join(), /^[^,]*, Key\) selects no method[^(]*$/);
 });
 
 test('interceptOptions names a service, and reaches its accessors and nested objects', (t) => {

@@ -43,7 +43,7 @@ export function graph(size, childrenOf, methods = []) {
         this.size = ${['1', ...names.map((name) => `${name}.size`)].join(' + ')};
         ${names.map((name) => `this.${name} = ${name};`).join(' ')}
       }
-      ${methods.map((method) => `${method}(total) { return total + Math.sign(this.size); }`).join(' ')}
+      ${methods.map((method) => `${method}(total) { return this.size ? total + 1 : total; }`).join(' ')}
     }`);
     return { name: `node${index}`, type, children, childNames: names };
   });

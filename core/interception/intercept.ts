@@ -31,12 +31,8 @@ export function intercept<T extends object>(
     );
   }
   const entries = toAspectEntries(aspects);
-  const { label, mode, accessors, nested } = checkOptions(options);
-  const weaver = new Weaver(entries, describeService(target, { label }), {
-    mode,
-    accessors,
-    nested,
-  });
+  const { label } = checkOptions(options);
+  const weaver = new Weaver(entries, describeService(target, { label }), options);
   const problem = missingMethod(entries, weaver, target);
   if (problem) throw problem;
   return wrap(target, weaver) as T;

@@ -22,7 +22,7 @@ export interface Stage {
 
 /** The predicate of one `onlyIf`. */
 export interface CallCheck {
-  readonly holds: (call: Call) => boolean;
+  readonly predicate: (call: Call) => unknown;
   /** Links stages of which the first has this check. */
   readonly branch: (joinPoint: JoinPoint, stages: readonly Stage[]) => Chain;
 }

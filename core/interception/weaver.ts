@@ -34,10 +34,14 @@ export class Weaver {
   readonly #inheritedMethods = new Map<PropertyKey, WovenMethod>();
   #nested: Map<string, Weaver> | undefined = undefined;
 
-  constructor(entries: readonly AspectEntry[], service: ServiceInfo, options: InterceptOptions) {
+  constructor(
+    entries: readonly AspectEntry[],
+    service: ServiceInfo,
+    { mode, accessors, nested }: InterceptOptions,
+  ) {
     this.#entries = inOrder(entries);
     this.service = service;
-    this.options = options;
+    this.options = { mode, accessors, nested };
   }
 
   /** The kinds of accessor that are intercepted. */

@@ -125,8 +125,8 @@ export function notProvided(path: ResolutionPath | undefined): HeddleError {
 
 export function needsAsync(path: ResolutionPath | undefined): HeddleError {
   const lines = [
-    `${lastKey(path)} is lastClass asynchronously.`,
-    'Use getAsync(). A shared instance that it has lastClass is then there for get() and lazy() too.',
+    `${lastKey(path)} is built asynchronously.`,
+    'Use getAsync(). A shared instance that it has built is then there for get() and lazy() too.',
   ];
   return errorAt('ASYNC', lines, path);
 }

@@ -3,6 +3,7 @@ import { NONE } from '../bindings/argument.js';
 import { argumentsOf } from '../planning/arguments.js';
 import { buildFailed, cycle, needsAsync, tooDeep } from '../planning/errors.js';
 import { MAX_DEPTH, type Plan, type Step } from '../planning/plan.js';
+import type { Values } from './adoption.js';
 import { compileCompletion, type Complete } from './completion.js';
 import { pathTo, type Compiled, type Context, type Resolve, type Runtime } from './context.js';
 import { createInstance } from './creation.js';
@@ -39,16 +40,19 @@ export class Builder implements Compiled, BuildSteps {
       this.resolve = specialise(this) ?? this.resolve;
     }
     const hasArguments = outer.args.length > 0 || plan.base.args.length > 0;
-    const args = hasArguments && argumentsOf(plan, outer.stack.at(-1), outer.args);
+    const args = hasArguments && argumentsOf(plan, outer.stack[outer.depth], outer.args);
     const context = args ? { ...outer, args } : outer;
 
     this.enter(context);
     if (plan.binding.isAsync && !context.isAsync) throw needsAsync(pathTo(context));
     const values = resolveAll(runtime, this.steps, context);
     const service = context.isAsync
-      ? this.assembleWhenReady(values, { ...context, stack: [...context.stack] })
+      ? this.assembleWhenReady(values, {
+          ...context,
+          stack: context.stack.slice(0, context.depth + 1),
+        })
       : this.assemble(values, context);
-    context.stack.pop();
+    context.depth--;
     return service;
   }
 
@@ -57,7 +61,8 @@ export class Builder implements Compiled, BuildSteps {
   }
 
   enter(context: Context): void {
-    const depth = context.stack.push(this.plan) - 1;
+    const depth = ++context.depth;
+    context.stack[depth] = this.plan;
     // What has no dependency is on no cycle.
     if (this.steps.length > 0) this.assertNoCycle(context, depth);
     if (depth > MAX_DEPTH) throw tooDeep(pathTo(context));
@@ -68,10 +73,10 @@ export class Builder implements Compiled, BuildSteps {
     return buildFailed(error, pathTo(context));
   }
 
-  complete(instance: unknown, values: readonly unknown[], context: Context): unknown {
-    if (this.completion) return this.completion(instance, values, context);
-    context.owner.adopt(this.plan, instance);
-    return instance;
+  complete(made: unknown, values: Values, context: Context, isOrdinary?: boolean): unknown {
+    if (this.completion) return this.completion(made, values, context, isOrdinary);
+    context.owner.adopt(this.plan, made);
+    return made;
   }
 
   /** Only on first use, so that neither a deep graph nor a circular one needs care here. */
@@ -93,7 +98,7 @@ export class Builder implements Compiled, BuildSteps {
     }
   }
 
-  private assemble(values: readonly unknown[], context: Context): unknown {
+  private assemble(values: Values, context: Context): unknown {
     let instance: unknown;
     try {
       instance = createInstance(this.plan, values, context);
@@ -103,7 +108,7 @@ export class Builder implements Compiled, BuildSteps {
     return this.complete(instance, values, context);
   }
 
-  private assembleWhenReady(values: readonly unknown[], context: Context): unknown {
+  private assembleWhenReady(values: Values, context: Context): unknown {
     const service = andThen(gather(values), (ready: unknown[]) => {
       this.runtime.lifecycle.assertOpen(context.owner);
       return this.assemble(ready, context);

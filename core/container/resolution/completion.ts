@@ -3,7 +3,7 @@ import { NONE } from '../bindings/argument.js';
 import { noteLateUse } from '../planning/edges.js';
 import { buildFailed, errorAt } from '../planning/errors.js';
 import type { Plan } from '../planning/plan.js';
-import { NOT_NEEDED, type ServiceAspects } from '../weaving/service-aspects.js';
+import { NOT_NEEDED, type Origin, type ServiceAspects } from '../weaving/service-aspects.js';
 import { activate } from './activation.js';
 import { compileAdoption, type Values } from './adoption.js';
 import { pathTo, type Context, type Runtime } from './context.js';
@@ -11,8 +11,17 @@ import { fillProperties } from './creation.js';
 import { resolveAt } from './dependencies.js';
 import { andFinally, andThen, awaited, gather } from './pending.js';
 
-/** Turns what a class or factory made into the service. Under `getAsync` it may give a `Pending`. */
-export type Complete = (instance: unknown, values: Values, context: Context) => unknown;
+/**
+ * Turns what a class or factory made into the service. Under `getAsync` it may give a `Pending`.
+ * A caller that can see it cheaply passes `isOrdinary` for an instance of the binding's very class
+ * with nothing to dispose, which saves looking.
+ */
+export type Complete = (
+  made: unknown,
+  values: Values,
+  context: Context,
+  isOrdinary?: boolean,
+) => unknown;
 
 /** Joins what the binding needs, and no more, of: waiting, properties, an owner, aspects, hooks. */
 export function compileCompletion(
@@ -50,29 +59,30 @@ function compileWeaving(runtime: Runtime, plan: Plan, aspects?: ServiceAspects):
   const adopt = compileAdoption(runtime, plan);
   if (!aspects) return (instance, values, context) => (adopt(instance, values, context), instance);
 
-  const wrap = (instance: unknown, fromKeys: Values, isPassedOn: boolean, context: Context) => {
+  const wrap = (made: unknown, fromKeys: Values, origin: Origin, context: Context): unknown => {
     try {
-      return aspects.wrap(instance, fromKeys, isPassedOn);
+      return aspects.wrap(made, fromKeys, origin);
     } catch (error) {
       if (error instanceof HeddleError) throw errorAt(error.code, [error.message], pathTo(context));
       throw buildFailed(error, pathTo(context));
     }
   };
   if (aspects.keys.length === 0) {
-    return (made, values, context) => wrap(made, NONE, adopt(made, values, context), context);
+    return (made, values, context, isOrdinary) =>
+      wrap(made, NONE, isOrdinary ? 'its class' : adopt(made, values, context), context);
   }
 
   const steps = aspects.keys.map(({ key }) => runtime.planner.step(key, plan));
   noteLateUse(runtime.planner, plan, steps);
   return (instance, values, context) => {
-    let isPassedOn = false;
+    let origin: Origin = 'made';
     const resolveKey = (_: unknown, at: number): unknown =>
       aspects.needs(at, instance) ? resolveAt(runtime, steps, at, context) : NOT_NEEDED;
     // The instance is adopted after its aspects, so that it is disposed before them.
     const fromKeys = andFinally(
       () => gather(steps.map(resolveKey)),
-      () => (isPassedOn = adopt(instance, values, context)),
+      () => (origin = adopt(instance, values, context)),
     );
-    return andThen(fromKeys, (ready: Values) => wrap(instance, ready, isPassedOn, context));
+    return andThen(fromKeys, (ready: Values) => wrap(instance, ready, origin, context));
   };
 }

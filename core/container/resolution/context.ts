@@ -10,10 +10,12 @@ import type { Weaving } from '../weaving/weaving.js';
 /** What a resolution runs under. It is handed down as it is, until a binding changes something. */
 export interface Context {
   /**
-   * The plans under construction, outermost first. Before them stands the finished holder of a late
-   * dependency, or `undefined`. It changes all the time, so copy it to use it after an `await`.
+   * The plan under construction at each depth. At 0 is the finished holder of a late dependency, if
+   * any. Resolutions reuse the array, so copy it to use it after an `await`.
    */
   readonly stack: (Plan | undefined)[];
+  /** Where the plan is that is being built now. */
+  depth: number;
   readonly args: Arguments;
   /** Who disposes what is built here. */
   readonly owner: Owner;
@@ -23,7 +25,7 @@ export interface Context {
   readonly isAsync: boolean;
 }
 
-/** Gives a value to the plan on top of the stack. Under `getAsync`, that may be a `Pending`. */
+/** Gives a value to the plan that is being built. Under `getAsync`, that may be a `Pending`. */
 export type Resolve = (context: Context) => unknown;
 
 /** A step as a function. */
@@ -53,9 +55,9 @@ export interface Runtime {
   run(compiled: Compiled, start: Start): unknown;
 }
 
-/** The path to the plan on top of the stack, and on to `next` if one is given. */
-export function pathTo({ stack }: Context, next?: Plan): ResolutionPath | undefined {
+/** The path to the plan that is being built, and on to `next` if one is given. */
+export function pathTo({ stack, depth }: Context, next?: Plan): ResolutionPath | undefined {
   let path: ResolutionPath | undefined;
-  for (const plan of [...stack, next]) if (plan) path = { plan, parent: path };
+  for (const plan of [...stack.slice(0, depth + 1), next]) if (plan) path = { plan, parent: path };
   return path;
 }

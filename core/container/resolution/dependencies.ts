@@ -16,7 +16,7 @@ export function resolveAll(runtime: Runtime, steps: Steps, context: Context): re
 
 /** An argument for the step's key comes before the step. */
 export function resolveAt(runtime: Runtime, steps: Steps, at: number, context: Context): unknown {
-  const { args, stack } = context;
-  const argument = args.length > 0 && argumentFor(steps, at, stack.at(-1), args);
+  const { args, stack, depth } = context;
+  const argument = args.length > 0 && argumentFor(steps, at, stack[depth], args);
   return argument ? argument.value : runtime.compile(steps[at] as Step).resolve(context);
 }

@@ -77,7 +77,15 @@ export class Engine implements Runtime {
   #contextOf({ holder, args, scope, singleton }: Start, isAsync: boolean): Context {
     const stack = (this.#stacks[this.#nesting] ??= [undefined]);
     stack[0] = holder;
-    return { stack, args, owner: scope?.owner ?? new Owner(true), scope, singleton, isAsync };
+    return {
+      stack,
+      depth: 0,
+      args,
+      owner: scope?.owner ?? new Owner(true),
+      scope,
+      singleton,
+      isAsync,
+    };
   }
 
   #resolve(compiled: Compiled, context: Context): unknown {
@@ -86,7 +94,7 @@ export class Engine implements Runtime {
     try {
       return compiled.resolve(context);
     } catch (error) {
-      context.stack.length = 1;
+      context.depth = 0;
       this.lifecycle.abandon(context.owner);
       // Users' errors are wrapped by now, so this is a call stack that was nearly full to begin with.
       throw error instanceof RangeError ? tooDeep(pathTo(context, compiled.plan)) : error;

@@ -33,9 +33,9 @@ export function compileLate(runtime: Runtime, late: LateStep): Resolve {
   const resolveToKeep = (start: Start, step?: Step): unknown =>
     lifecycle.ambient.runForSingleton(start.singleton, () => resolve(start, step));
 
-  return ({ stack, args, scope, singleton, owner }) => {
+  return ({ stack, depth, args, scope, singleton, owner }) => {
     // Without the holder's parents, it keeps nothing of the request that first built it.
-    const holder = stack.at(-1);
+    const holder = stack[depth];
     const start = { holder, args, scope, singleton, keeper: singleton ? lifecycle.owner : owner };
     switch (dependency.form) {
       case 'lazy': {

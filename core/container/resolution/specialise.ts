@@ -1,6 +1,7 @@
 import { NONE } from '../bindings/argument.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../lifetime/owner.js';
 import type { Plan } from '../planning/plan.js';
+import type { Complete } from './completion.js';
 import type { Compiled, Context, Resolve } from './context.js';
 
 /*
@@ -18,7 +19,7 @@ export interface BuildSteps {
   build(context: Context): unknown;
   enter(context: Context): void;
   failure(error: unknown, context: Context): Error;
-  complete(instance: unknown, values: readonly unknown[], context: Context): unknown;
+  readonly complete: Complete;
 }
 
 let mayGenerateCode = true;
@@ -42,20 +43,22 @@ function generate(steps: BuildSteps, create: object, operator: 'new' | ''): Reso
     steps.dependencies.map((_, at) => write(at)).join();
   const values = list((at) => `v${at}`);
   const source = [
-    `/*${functionCount++}*/ const [steps, create, ASYNC, SYNC, ${list((at) => `d${at}`)}] = parts;`,
+    `/*${functionCount++}*/ const [steps, create, ASYNC, SYNC, NONE, ${list((at) => `d${at}`)}] = parts;`,
     'return (context) => { if (!steps.isRoutine(context)) return steps.build(context);',
     `steps.enter(context); let ${list((at) => `v${at} = d${at}.resolve(context)`) || 'none'}, made;`,
     `try { made = ${operator} create(${values}); } catch (error) { throw steps.failure(error, context); }`,
-    // Here it costs nothing to see that a plain class leaves nothing to dispose.
-    `if (${!!steps.completion} || made[ASYNC] || made[SYNC]) made = steps.complete(made, [${values}], context);`,
-    'context.stack.pop(); return made; };',
+    operator
+      ? 'const isOrdinary = !made[ASYNC] && !made[SYNC] && made.constructor === create;' +
+        `if (${!!steps.completion} || !isOrdinary) made = steps.complete(made, NONE, context, isOrdinary);`
+      : `made = steps.complete(made, [${values}], context);`,
+    'context.depth--; return made; };',
   ].join('');
   try {
     // oxlint-disable-next-line typescript/no-implied-eval
     const link = mayGenerateCode
       ? (new Function('parts', source) as (parts: object) => Resolve)
       : undefined;
-    return link?.([steps, create, ASYNC_DISPOSE, DISPOSE, ...steps.dependencies]);
+    return link?.([steps, create, ASYNC_DISPOSE, DISPOSE, NONE, ...steps.dependencies]);
   } catch {
     // A content security policy or a Node flag forbids it.
     mayGenerateCode = false;
@@ -84,6 +87,6 @@ function buildSmall(this: BuildSteps, context: Context): unknown {
   }
   // Only a factory's completion looks at the values.
   made = this.complete(made, NONE, context);
-  context.stack.pop();
+  context.depth--;
   return made;
 }

@@ -17,6 +17,12 @@ import { missingMethod, settingsOf, type ResolvedAspects } from './expected-meth
 /** Stands for an aspect whose key was not resolved, because its pointcut selects nothing here. */
 export const NOT_NEEDED = Symbol('not needed');
 
+/**
+ * `passed on` is a factory's result that is one of the container's services already, and
+ * `its class` an instance that is known to be of the binding's very class.
+ */
+export type Origin = 'made' | 'passed on' | 'its class';
+
 /** What the instances of one kind share. */
 interface Prepared {
   readonly kind: object;
@@ -41,6 +47,8 @@ export class ServiceAspects {
   readonly #binding: Binding;
   readonly #wrapped: WeakSet<object>;
   readonly #prepared = new WeakMap<object, Prepared>();
+  /** The prototype of the binding's class. Asking an instance for it is slow. */
+  readonly #prototype: object;
   #latest: Prepared | undefined;
 
   constructor(
@@ -54,13 +62,14 @@ export class ServiceAspects {
     this.#planner = planner;
     this.#binding = binding;
     this.#wrapped = wrapped;
+    this.#prototype = binding.type?.prototype as object;
   }
 
   /** Whether the instance needs this one of `keys`. Under `where`, only a selected service does. */
   needs(position: number, instance: unknown): boolean {
     const entry = this.keys[position] as KeyEntry;
     if (!isAimed(entry)) return true;
-    const probe = isObject(instance) && this.#prepare(instance, false).probes[position];
+    const probe = isObject(instance) && this.#prepare(instance, 'made').probes[position];
     return !!probe && probe.appliesTo(instance, this.#binding.aspects.includes(entry));
   }
 
@@ -87,11 +96,11 @@ export class ServiceAspects {
     return { wide: wide.flatMap(open).filter(counts), own: this.#binding.aspects.flatMap(open) };
   }
 
-  /** `isPassedOn` is for a factory's result that is one of the container's services already. */
-  wrap(instance: unknown, fromKeys: readonly unknown[], isPassedOn: boolean): unknown {
+  wrap(instance: unknown, fromKeys: readonly unknown[], origin: Origin): unknown {
+    const isPassedOn = origin === 'passed on';
     const hasOwn = this.#binding.aspects.length > 0;
     if (isPassedOn && !hasOwn) return instance;
-    const prepared = isObject(instance) && this.#prepare(instance, isPassedOn);
+    const prepared = isObject(instance) && this.#prepare(instance, origin);
     if (!prepared || prepared.isPromise) return hasOwn ? assertInterceptable(instance) : instance;
 
     const isSame =
@@ -108,8 +117,8 @@ export class ServiceAspects {
       : wrapper.wrap(instance);
   }
 
-  #prepare(instance: object, isAlone: boolean): Prepared {
-    const kind = isAlone ? instance : kindOf(instance, this.#binding);
+  #prepare(instance: object, origin: Origin): Prepared {
+    const kind = origin === 'its class' ? this.#prototype : kindOf(instance, origin);
     let prepared = this.#latest?.kind === kind ? this.#latest : this.#prepared.get(kind);
     if (prepared) return prepared;
     const settings = settingsOf(this.#binding);
@@ -155,8 +164,7 @@ export class ServiceAspects {
 }
 
 /** What the instances that can share a wrapper have in common. A function shares with none. */
-function kindOf(instance: object, { target }: Binding): object {
-  // This is the usual case, and asking for the prototype is several times slower.
-  if (target?.kind === 'class' && instance.constructor === target.type) return target.type;
-  return typeof instance === 'function' ? instance : (Reflect.getPrototypeOf(instance) ?? instance);
+function kindOf(instance: object, origin: Origin): object {
+  const isAlone = origin === 'passed on' || typeof instance === 'function';
+  return (!isAlone && Reflect.getPrototypeOf(instance)) || instance;
 }

@@ -1,20 +1,31 @@
+import { invalid } from '../../errors.js';
 import type { JoinPoint, Next } from '../call.js';
 import { link, toMethod, type CallCheck, type Chain, type Stage } from '../pipeline.js';
+import { isObject } from '../reflection/objects.js';
 
 /** Asks the first stage's check once, for all the stages that share it, wherever they stand. */
 export function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
   const check = stages[0]?.checks[0] as CallCheck;
-  const { holds } = check;
-  const rest = (answer: boolean): Next => {
-    const chain = link(joinPoint, afterCheck(stages, check, answer));
+  const { predicate } = check;
+  const linkRest = (holds: boolean): Next => {
+    const chain = link(joinPoint, afterCheck(stages, check, holds));
     // The call is sure to be a real one here, so there is nothing to refuse.
     return chain ? (call) => chain.first(call, chain.next) : toMethod(String);
   };
   let ifSo: Next | undefined;
   let ifNot: Next | undefined;
-  const decide: Next = (call) =>
-    holds(call) ? (ifSo ??= rest(true))(call) : (ifNot ??= rest(false))(call);
+  const decide: Next = (call) => {
+    const answer = predicate(call);
+    if (answer === false || !isYes(answer)) return (ifNot ??= linkRest(false))(call);
+    return (ifSo ??= linkRest(true))(call);
+  };
   return { first: decide, next: decide };
+}
+
+/** A promise is truthy, whatever it comes to, so it is refused. */
+export function isYes(answer: unknown): boolean {
+  if (!isObject(answer) || !('then' in answer)) return Boolean(answer);
+  throw invalid('The predicate of onlyIf() gave a promise. It must answer at once.');
 }
 
 /** What is left of the stages once a check has answered. */

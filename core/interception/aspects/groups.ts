@@ -4,9 +4,8 @@ import type { Stage } from '../pipeline.js';
 import { toMatcher, type Pointcut } from '../pointcuts/pointcut.js';
 import { isAsyncFunction } from '../reflection/async-functions.js';
 import { isMethod } from '../reflection/functions.js';
-import { isObject } from '../reflection/objects.js';
 import type { Aspect } from './aspect.js';
-import { afterCheck, branch } from './branch.js';
+import { afterCheck, branch, isYes } from './branch.js';
 import {
   entryName,
   groupEntries,
@@ -44,16 +43,7 @@ export function onlyIf(predicate: (call: Call) => boolean, ...aspects: AspectOrK
     throw invalid(`onlyIf() takes a sync predicate first, not ${describe(predicate)}. ${usage}`);
   }
   if (aspects.length === 0) throw invalid(`onlyIf() has no aspect. ${usage}`);
-
-  const holds = (call: Call): boolean => {
-    const answer: unknown = predicate(call);
-    // A promise is truthy, whatever it comes to.
-    if (isObject(answer) && 'then' in answer) {
-      throw invalid(`The predicate of onlyIf() gave a promise. It must answer at once. ${usage}`);
-    }
-    return Boolean(answer);
-  };
-  return group(toEntries(aspects, { pointcuts: [], checks: [{ holds, branch }] }));
+  return group(toEntries(aspects, { pointcuts: [], checks: [{ predicate, branch }] }));
 }
 
 function group(entries: Entry[]): Aspect {
@@ -73,6 +63,6 @@ function run(stages: readonly Stage[], call: Call, last: Next): unknown {
   const [stage, ...rest] = stages;
   if (!stage) return last(call);
   const [check] = stage.checks;
-  if (check) return run(afterCheck(stages, check, check.holds(call)), call, last);
+  if (check) return run(afterCheck(stages, check, isYes(check.predicate(call))), call, last);
   return stage.interceptor(call, (passed) => run(rest, passed, last));
 }

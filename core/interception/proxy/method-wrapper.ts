@@ -87,11 +87,10 @@ class ThenTraps extends MethodTraps {
 }
 
 function showResult(owner: Wrapped, isAsync: boolean, result: unknown): unknown {
-  if (result === owner.target) return owner.proxy;
-  // Any other thenable came from an interceptor, and `then` could change it or set it off.
-  return isAsync && isPlainPromise(result) ? showWhenResolved(owner, result) : result;
+  return result === owner.target ? owner.proxy : isAsync ? showWhenResolved(owner, result) : result;
 }
 
-function showWhenResolved(owner: Wrapped, promise: Promise<unknown>): Promise<unknown> {
-  return promise.then((value) => showResult(owner, false, value));
+function showWhenResolved(owner: Wrapped, result: unknown): unknown {
+  // Any other thenable came from an interceptor, and `then` could change it or set it off.
+  return isPlainPromise(result) ? result.then((value) => showResult(owner, false, value)) : result;
 }

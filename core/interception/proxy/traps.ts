@@ -106,14 +106,14 @@ export class Traps implements ProxyHandler<object>, Wrapped {
 
   /** What the proxy gives for a value that was read from the target. */
   protected show(key: Key, actual: unknown): unknown {
-    if (actual !== this.target && !this.mayStandIn(actual)) return actual;
+    if (!this.mayStandIn(actual)) return actual;
     const known = findStandIn(this.standIns, key);
     if (known !== undefined && known.actual === actual) return known.shown;
     return this.remember(key, actual, this.createStandIn(key, actual as object));
   }
 
   protected mayStandIn(value: unknown): boolean {
-    return typeof value === 'function';
+    return typeof value === 'function' || (typeof value === 'object' && value === this.target);
   }
 
   protected createStandIn(key: Key, actual: object): unknown {
@@ -130,7 +130,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
   }
 
   private reveal(value: unknown): unknown {
-    return this.mayStandIn(value) ? reveal(this.standIns, value) : value;
+    return value !== this.proxy && this.mayStandIn(value) ? reveal(this.standIns, value) : value;
   }
 
   private report(key: Key): Descriptor | undefined {

@@ -35,15 +35,22 @@ export type Interceptor = (call: Call, next: Next) => unknown;
 
 /** A call carries its own method and `this`, so that many instances can share one pipeline. */
 export class Invocation implements Call {
+  /** Set by `of`. With four fields and no more, V8 inlines the constructor everywhere. */
+  method!: Method;
+
   constructor(
     readonly joinPoint: JoinPoint,
     readonly target: object,
     readonly args: readonly unknown[],
-    readonly method: Method,
     readonly receiver: unknown,
   ) {}
 
+  of(method: Method): this {
+    this.method = method;
+    return this;
+  }
+
   withArgs(...args: unknown[]): Call {
-    return new Invocation(this.joinPoint, this.target, args, this.method, this.receiver);
+    return new Invocation(this.joinPoint, this.target, args, this.receiver).of(this.method);
   }
 }

@@ -73,7 +73,7 @@ export function wrapInPlace(service: object, method: Method, pipeline: Pipeline)
   return disguise(method, {
     properties: pipeline.properties,
     run(...args) {
-      return first(new Invocation(joinPoint, service, args, method, this), next);
+      return first(new Invocation(joinPoint, service, args, this).of(method), next);
     },
   });
 }

@@ -47,7 +47,7 @@ export function declare(name: string | symbol, current: Method, added: Declarati
       const pipeline = pipelines.get(type);
       if (!pipeline) return Reflect.apply(method, this, args);
       const { joinPoint, first, next } = pipeline;
-      return first(new Invocation(joinPoint, target, args, method, this), next);
+      return first(new Invocation(joinPoint, target, args, this).of(method), next);
     },
   });
 

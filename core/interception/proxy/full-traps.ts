@@ -114,7 +114,7 @@ export class FullTraps extends Traps {
   ): unknown {
     const { joinPoint, first, next } = pipeline;
     return first(
-      new Invocation(joinPoint, this.service, args, access, this.actual(receiver)),
+      new Invocation(joinPoint, this.service, args, this.actual(receiver)).of(access),
       next,
     );
   }

@@ -41,7 +41,9 @@ function asClosure(owner: Wrapped, { method, isAsync }: WovenMethod, pipeline: P
     properties: pipeline.properties,
     forwardsWrites: true,
     run(...args) {
-      const call = new Invocation(joinPoint, service, args, method, this === proxy ? target : this);
+      const call = new Invocation(joinPoint, service, args, this === proxy ? target : this).of(
+        method,
+      );
       return showResult(owner, isAsync, first(call, next));
     },
   });
@@ -66,7 +68,7 @@ class MethodTraps implements ProxyHandler<Method> {
     const receiver = calledOn === owner.proxy ? owner.target : calledOn;
     if (!pipeline) return showResult(owner, isAsync, Reflect.apply(method, receiver, args));
     const { joinPoint, first, next } = pipeline;
-    const call = new Invocation(joinPoint, owner.service, args, method, receiver);
+    const call = new Invocation(joinPoint, owner.service, args, receiver).of(method);
     return showResult(owner, isAsync, first(call, next));
   }
 

@@ -39,5 +39,5 @@ export type {
 } from './container/bindings/syntax.js';
 export { Container, type ContainerOptions, type Module } from './container/container.js';
 export type { Verification } from './container/diagnostics/verify.js';
-export { watchRequestReads } from './container/lifetime/ambient.js';
+export { ignoreRequestReads, watchRequestReads } from './container/lifetime/ambient.js';
 export type { Scope } from './container/scope.js';

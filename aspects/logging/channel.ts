@@ -1,3 +1,4 @@
+import { ignoreRequestReads } from '../../core/index.js';
 import { contain, type Report } from '../reporting/faults.js';
 import { isAwaitable } from '../outcome/shape.js';
 import type { CallValues } from './call-values.js';
@@ -58,7 +59,8 @@ export class Channel {
   #read(context: () => unknown, values: CallValues): object {
     let copy = {};
     contain(this.#report, CONTEXT_FAILED, () => {
-      const fields = context() ?? {};
+      // A request's id in a log line must not keep a cache further out from sharing the result.
+      const fields = ignoreRequestReads(context) ?? {};
       if (isAwaitable(fields)) contain(this.#report, CONTEXT_FAILED, () => fields);
       if (typeof fields !== 'object' || Array.isArray(fields) || isAwaitable(fields)) {
         throw new TypeError('It must return an object of fields, such as { requestId }, at once.');

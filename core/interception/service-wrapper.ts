@@ -59,8 +59,9 @@ export class ServiceWrapper extends Weaver {
   selects(limits: Limits, type: object, ...extraNames: string[]): 'always' | 'maybe' | 'never' {
     const { service, options } = this;
     const members = this.members(service.prototype);
-    if (options.nested || members.some(({ joinPoint }) => selects(limits, joinPoint)))
+    if (options.nested || members.some(({ joinPoint }) => selects(limits, joinPoint))) {
       return 'always';
+    }
     const guesses = [...assignedFields(type), ...extraNames].flatMap((name) =>
       [false, true].map((isAsync) => createJoinPoint(service, name, 'method', isAsync)),
     );

@@ -27,16 +27,20 @@ export class StoreNames {
     authorsByStore.set(store, this.#authors);
   }
 
-  /** Throws for a second instance that nothing tells from the first: it may be another tenant's. */
-  assertFirst({ service }: JoinPoint, path: string, owner: object): void {
+  /**
+   * Throws for a second instance that nothing tells from the first: it may be another tenant's. An
+   * instance of one request is never the first, since another process has one of another request.
+   */
+  assertFirst({ service, isPerRequest }: JoinPoint, path: string, owner: object): void {
     if (this.#hasNamespaces) return;
     const name = JSON.stringify([service, path]);
     const first = this.#firstOwners.get(name) ?? new WeakRef(owner);
     this.#firstOwners.set(name, first);
-    if (first.deref() === owner) return;
+    // Under `shared`, the owner is the class's prototype.
+    if (first.deref() === owner && (!isPerRequest || Object.hasOwn(owner, 'constructor'))) return;
     throw invalid(
-      `It is on a second instance of ${service}. Tell them apart with the namespace option, or ` +
-        'set shared: true if they give the same results.',
+      `It is on ${isPerRequest ? "one request's" : 'a second'} instance of ${service}. Tell the instances apart with the namespace ` +
+        'option, or set shared: true if they give the same results.',
     );
   }
 

@@ -140,7 +140,7 @@ export function current<D extends Dependency>(dependency: D): DependencyForm<() 
  * container.bind(Log).toFactory((request) => root.child({ service: request?.type?.name }), [consumer()]);
  */
 export function consumer(): DependencyForm<ServiceRequest | undefined> {
-  return publish({ form: 'consumer' });
+  return publish({ form: 'consumer' }, arguments[0]);
 }
 
 const FORMS: readonly unknown[] = [

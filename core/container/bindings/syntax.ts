@@ -86,7 +86,7 @@ export interface DecoratorOptions {
   /** Installs the aspects on the instance itself, instead of on a proxy. */
   inPlace(): this;
   /** How the service is wrapped, for its own aspects and the container-wide ones. */
-  interceptOptions(options: Omit<InterceptOptions, 'mode'>): this;
+  interceptOptions(options: InterceptOptions & { readonly mode?: never }): this;
 }
 
 /** The rest of a binding, in any order. */

@@ -1,4 +1,4 @@
-import type { HeddleError } from '../../errors.js';
+import { reasonOf, type HeddleError } from '../../errors.js';
 import { ServiceWrapper } from '../../interception/index.js';
 import { inheritedArguments, NONE, type Arguments } from '../bindings/argument.js';
 import type { Binding } from '../bindings/binding.js';
@@ -99,7 +99,7 @@ class Inspection {
     if (known !== undefined) return known;
 
     if (!this.checked.has(plan.binding)) {
-      this.#checkExpectedMethods(path);
+      this.#checkAspects(path);
       this.checked.set(plan.binding, plan);
     }
     if (plan.lifetime === 'singleton') {
@@ -122,19 +122,27 @@ class Inspection {
     return height;
   }
 
-  #checkExpectedMethods(path: ResolutionPath): void {
+  #checkAspects(path: ResolutionPath): void {
     const { binding } = path.plan;
     const { target } = binding;
-    if (target?.kind !== 'class' || !this.#engine.weaving.aspectsOf(binding)) return;
-    const wrapper = ServiceWrapper.ofClass(target.type, NONE, settingsOf(binding));
-    const problem = missingMethod(
-      this.#engine.registry,
-      knownAspects(this.#engine, path.plan),
-      wrapper,
-      wrapper.service.prototype,
-      (name) => instancesMayHave(binding, target.type, name),
-    );
-    if (problem) this.#report(problem.message, () => errorAt('INVALID', [problem.message], path));
+    try {
+      const aspects = knownAspects(this.#engine, path.plan);
+      if (target?.kind !== 'class' || aspects.wide.length + aspects.own.length === 0) return;
+      const wrapper = ServiceWrapper.ofClass(target.type, NONE, settingsOf(binding));
+      const mayHave = (name: string): boolean => instancesMayHave(binding, target.type, name);
+      const problem = missingMethod(
+        this.#engine.registry,
+        aspects,
+        wrapper,
+        wrapper.service.prototype,
+        mayHave,
+      );
+      if (problem) throw problem;
+    } catch (error) {
+      // A key may also be bound to something that is no aspect.
+      const message = reasonOf(error);
+      this.#report(message, () => errorAt('INVALID', [message], path));
+    }
   }
 
   #report(identity: Step | string, toError: () => HeddleError): void {

@@ -1,94 +1,79 @@
 import { describe, HeddleError } from '../../errors.js';
-import {
-  entryName,
-  isClass,
-  placeholderFor,
-  prototypeChain,
-  prototypeOf,
-  type Entry,
-} from '../../interception/index.js';
+import { entryName, isClass, placeholderFor, type Entry } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
 import { describeConditions } from '../bindings/condition.js';
-import { keyName, type Key } from '../bindings/key.js';
+import { keyName } from '../bindings/key.js';
 import { ROOT, type Plan } from '../planning/plan.js';
 import type { Engine } from '../resolution/engine.js';
 import { survey } from './survey.js';
 
-/** Pointcuts and conditions that can never match. `plans` has one for each binding that can be reached. */
+/** Pointcuts and conditions that can never match. `plans` has one for each binding in use. */
 export function findWarnings(engine: Engine, plans: ReadonlyMap<Binding, Plan>): HeddleError[] {
-  const { registry } = engine;
-  const services = [...plans.values()].filter(({ binding }) => binding.makesService);
-  const warnings = registry.aspects.flatMap((entry) => checkPointcut(engine, entry, services));
-  for (const binding of registry.everything()) {
+  const warnings: HeddleError[] = [];
+  const warn = (message: string, binding?: Binding): unknown =>
+    warnings.push(
+      new HeddleError('NO_MATCH', message, { path: binding && [keyName(binding.key)] }),
+    );
+
+  /** `owner` is the binding that lists the aspect, unless it is container-wide. */
+  const checkPointcut = (entry: Entry, candidates: Iterable<Plan>, owner?: Binding): void => {
+    const sources = entry.pointcuts.map(({ source }) => source).flat(Infinity);
+    const what = `where(${sources.map(describePointcut).join(', ')}, ${entryName(entry)})`;
+    const hasMark = sources.some((source) => 'markerName' in Object(source));
+    let isExplained = false;
+    for (const plan of sources.length > 0 ? candidates : []) {
+      const { binding } = plan;
+      const key = keyName(binding.key);
+      const isReached =
+        !!owner || !!engine.weaving.aspectsOf(binding)?.wide.entries.includes(entry);
+      const isKeySelected = isReached && sources.includes(binding.key) && isClass(binding.key);
+      // Once one service is selected, only these two faults are left to find.
+      if (!hasMark && !isKeySelected && (isExplained || !isReached)) continue;
+      const isSelected = selects(engine, entry, plan);
+      if (isSelected && !isReached) {
+        const reason = binding.makesService ? 'an aspect depends on it' : 'it is a value';
+        warn(`${what} does not run on ${key}, since ${reason}. Add it to that binding.`, binding);
+      } else if (isSelected === false && isKeySelected && sources.length === 1) {
+        warn(
+          `${what} does not select ${binding.label}. Have it extend ${key}, or write '${key}.*'.`,
+          binding,
+        );
+      } else if (isSelected === false || !isReached) continue;
+      isExplained = true;
+    }
+    if (sources.length === 0 || isExplained) return;
+    warn(
+      `${what} selects no method of ${owner ? keyName(owner.key) : 'any service that it reaches'}.`,
+      owner,
+    );
+  };
+
+  for (const entry of engine.registry.aspects) checkPointcut(entry, plans.values());
+  for (const binding of engine.registry.everything()) {
     const plan = plans.get(binding);
-    if (plan) {
-      warnings.push(
-        ...binding.aspects.flatMap((entry) => checkPointcut(engine, entry, [plan], binding)),
+    if (plan) for (const entry of binding.aspects) checkPointcut(entry, [plan], binding);
+    else if (!binding.holdsAt(ROOT) && !isForInjectInto(binding)) {
+      const key = keyName(binding.key);
+      const conditions = describeConditions(binding.conditions);
+      warn(
+        `${key} as ${binding.label} is never chosen: nothing asks for it ${conditions}.`,
+        binding,
       );
-    } else warnings.push(...checkConditions(binding));
+    }
   }
   return warnings;
 }
 
-function checkConditions(binding: Binding): HeddleError[] {
-  // `injectInto` fills objects that the container never hears of beforehand.
-  const isForProperties = binding.conditions.some(
-    ({ trait }) => typeof trait === 'function' && 'injectProperties' in trait,
-  );
-  if (binding.holdsAt(ROOT) || isForProperties) return [];
-  const key = keyName(binding.key);
-  const message =
-    `${key} as ${binding.label} is never chosen: nothing asks for ${key} ` +
-    `${describeConditions(binding.conditions)}. Correct the condition, or remove the binding.`;
-  return [warning(message, binding)];
-}
-
-/** `owner` is the binding that lists the aspect, unless it is container-wide. */
-function checkPointcut(
-  engine: Engine,
-  entry: Entry,
-  plans: readonly Plan[],
-  owner?: Binding,
-): HeddleError[] {
-  if (entry.pointcuts.length === 0) return [];
-  const sources = entry.pointcuts.map(({ source }) => source).flat(Infinity);
-  const what = `where(${sources.map(describePointcut).join(', ')}, ${entryName(entry)})`;
-  const keys = sources.filter(isClass);
-  const impostor = plans.find(
-    ({ binding }) => keys.includes(binding.key) && onlyImplements(binding),
-  );
-  if (impostor) {
-    const [key, type] = [keyName(impostor.binding.key), impostor.binding.label];
-    const advice = `Write '${key}.*', which goes by the key, or have ${type} extend ${key}.`;
-    return [
-      warning(
-        `${what} does not select ${type}, which does not extend ${key}. ${advice}`,
-        impostor.binding,
-      ),
-    ];
-  }
-
-  const isSelected = (plan: Plan): boolean =>
-    (!!owner || !!engine.weaving.aspectsOf(plan.binding)?.wide.entries.includes(entry)) &&
-    maySelect(engine, entry, plan);
-  if (plans.some(isSelected)) return [];
-  const where = owner ? keyName(owner.key) : 'any service, leaving out what the aspect depends on';
-  return [warning(`${what} selects no method of ${where}. Correct the pointcut.`, owner)];
-}
-
-function maySelect(engine: Engine, entry: Entry, plan: Plan): boolean {
-  const service = survey(engine, plan, [placeholderFor(entry)]);
-  // What a factory will make is not known, so it may have anything.
-  if (!service) return engine.lifecycle.singletons.peek(plan) === undefined;
-  const { wrapper, holder, type } = service;
+/** `undefined` for a factory that has not run: what it makes may have any method. */
+function selects(engine: Engine, entry: Entry, plan: Plan): boolean | undefined {
+  const { wrapper, holder, type } = survey(engine, plan, [placeholderFor(entry)]) ?? {};
+  if (!wrapper) return engine.lifecycle.singletons.peek(plan) === undefined ? undefined : false;
   return type ? wrapper.selects(entry, type) !== 'never' : wrapper.appliesTo(holder as object);
 }
 
-function onlyImplements({ key, target }: Binding): boolean {
-  return (
-    target?.kind === 'class' &&
-    !prototypeChain(prototypeOf(target.type)).includes(prototypeOf(key) as object)
-  );
+/** `injectInto` fills objects that the container does not hear of beforehand. */
+function isForInjectInto({ conditions }: Binding): boolean {
+  return conditions.some(({ trait }) => 'injectProperties' in Object(trait));
 }
 
 function describePointcut(source: unknown): string {
@@ -97,10 +82,6 @@ function describePointcut(source: unknown): string {
   }
   return (
     (source as { markerName?: string }).markerName ??
-    (isClass(source) ? keyName(source as Key) : 'a predicate')
+    (isClass(source) ? source.name : 'a predicate')
   );
-}
-
-function warning(message: string, binding: Binding | undefined): HeddleError {
-  return new HeddleError('NO_MATCH', message, { path: binding ? [keyName(binding.key)] : [] });
 }

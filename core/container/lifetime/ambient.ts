@@ -81,3 +81,16 @@ export function watchRequestReads<Result>(
   const store = storage.getStore();
   return storage.run({ ...store, watcher: { onRead, outer: store?.watcher } }, work);
 }
+
+/**
+ * Runs work whose reads of the request scope have no effect on any result, such as those for a log
+ * line. `watchRequestReads` does not hear of them.
+ *
+ * @example
+ * metrics.count('search', { tenant: ignoreRequestReads(currentTenant) });
+ */
+export function ignoreRequestReads<Result>(work: () => Result): Result {
+  const { storage } = platform;
+  const store = storage?.getStore();
+  return storage && store?.watcher ? storage.run({ ...store, watcher: undefined }, work) : work();
+}

@@ -20,8 +20,9 @@ export function detectBorrowing(factory: Method, singletons: Singletons) {
     // Each object in sight, and whether it belongs to a singleton.
     const objects = new Map<object, boolean>();
     const see = (value: unknown, isShared?: boolean): void => {
-      if (isObject(value) && !objects.has(value))
+      if (isObject(value) && !objects.has(value)) {
         objects.set(value, isShared || singletons.has(value));
+      }
     };
     for (const value of [...values, ...[...late].map((plan) => singletons.peek(plan))]) see(value);
     for (const [object, isShared] of objects) {

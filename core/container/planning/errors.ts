@@ -2,6 +2,7 @@ import { describe, HeddleError, reasonOf, type ErrorCode } from '../../errors.js
 import { hasMethod, prototypeOf } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
 import { describeConditions } from '../bindings/condition.js';
+import { consumer } from '../bindings/dependency.js';
 import { keyName, type Key } from '../bindings/key.js';
 import type { Registry } from '../bindings/registry.js';
 import { MAX_DEPTH, type Plan, type PlanSite, type ResolutionPath } from './plan.js';
@@ -61,6 +62,7 @@ export function notBound(
     const naming = wanted.name === undefined ? '' : `.named(${describe(wanted.name)})`;
     const lines = [`No binding for ${key}.`, `Add one: container.bind(${key}).${target}${naming}.`];
     if (registry.hasNamesake(wanted.key)) lines.push(NAMESAKE);
+    if ((wanted.key as unknown) === consumer) lines[1] = 'Call it: consumer().';
     return errorAt('NOT_BOUND', lines, path, { wanted });
   }
   const lines = [

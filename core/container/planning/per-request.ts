@@ -14,8 +14,9 @@ export function isPerRequest(planner: Planner, binding: Binding): boolean {
         if (plan.lifetime === 'request') return true;
         if (plan.lifetime === 'singleton') continue;
         const edges = edgesOf(planner, planner.inputsOf(plan).steps, plan);
-        for (const next of plansAt(edges.filter(({ via }) => !via.includes('current'))))
+        for (const next of plansAt(edges.filter(({ via }) => !via.includes('current')))) {
           plans.add(next);
+        }
       }
       return false;
     })

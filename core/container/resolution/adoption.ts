@@ -19,10 +19,12 @@ export function compileAdoption({ lifecycle, weaving }: Runtime, plan: Plan): Ad
   const isBorrowed = detectBorrowing(target.create, singletons);
   return (made, values, { owner, singleton }) => {
     // A factory that hands back one of the container's services is an alias in all but name.
-    if (values.includes(made) || singletons.has(made) || weaving.hasWrapped(made))
+    if (values.includes(made) || singletons.has(made) || weaving.hasWrapped(made)) {
       return 'passed on';
-    if (!isDisposable(made) || !isBorrowed(made, values, plan.lateDependencies))
+    }
+    if (!isDisposable(made) || !isBorrowed(made, values, plan.lateDependencies)) {
       owner.adopt(plan, made);
+    }
     // What a singleton borrows lasts as long as the container, also if that singleton then fails.
     else if (singleton) lifecycle.owner.adopt(plan, made);
     return 'made';

@@ -35,8 +35,9 @@ export function compileCompletion(
   if (target?.kind === 'class' && !aspects && !hasHooks && !properties.length) return undefined;
 
   const parts: Complete[] = [];
-  if (target?.kind === 'async factory')
+  if (target?.kind === 'async factory') {
     parts.push((promise, _, context) => awaited(promise, pathTo(context)));
+  }
   if (properties.length > 0) parts.push(compileProperties(properties));
   parts.push(compileWeaving(runtime, plan, aspects));
   if (hasHooks) parts.push((service, _, context) => activate(plan, service, context));

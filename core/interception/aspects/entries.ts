@@ -1,4 +1,4 @@
-import { describe, invalid, nameOf } from '../../errors.js';
+import { describe, invalid, nameOf, reasonOf } from '../../errors.js';
 import type { Interceptor, JoinPoint } from '../call.js';
 import { hiddenProperty } from '../copies.js';
 import type { CallCheck, Stage } from '../pipeline.js';
@@ -59,7 +59,11 @@ export function toAspectEntries(values: readonly unknown[], limits?: Limits): As
 
 /** What a key stood for, under the limits that were put on the key. */
 export function resolveKeyEntry(entry: KeyEntry, aspect: unknown): AspectEntry[] {
-  return toAspectEntries([aspect], entry);
+  try {
+    return toAspectEntries([aspect], entry);
+  } catch (error) {
+    throw invalid(`${entryName(entry)} is not bound to an aspect. ${reasonOf(error)}`);
+  }
 }
 
 /** Takes the members that the key's aspect could, while that aspect is not resolved. It fails closed. */
@@ -81,10 +85,8 @@ export function placeholderFor(entry: Entry): AspectEntry {
 export function withoutKeys(entries: Entry[]): AspectEntry[] {
   const keyed = entries.find(isKeyEntry);
   if (!keyed) return entries as AspectEntry[];
-  const what = typeof keyed.key === 'function' ? 'class' : 'token';
   throw invalid(
-    `${entryName(keyed)} is a ${what}, not an aspect. Pass an instance of it. Only ` +
-      "container.intercept() and a binding's intercept() resolve a key.",
+    `${entryName(keyed)} is a class or token, and only a container can resolve a key. Pass the aspect itself.`,
   );
 }
 

@@ -56,7 +56,8 @@ export function defineDecorator(
     if (second === undefined && typeof first === 'function') {
       return decorate({ kind: 'class', value: first, name: '', withOwner });
     }
-    if (second === undefined || typeof third?.value !== 'function') return misplaced(second);
+    if (second === undefined) throw invalid(`As a pointcut, write ${decoratorName} with no value.`);
+    if (typeof third?.value !== 'function') return misplaced(second);
     const value = decorate({ kind: 'method', value: third.value, name: second, withOwner });
     return { ...third, value };
   }

@@ -14,7 +14,10 @@ test('concurrent calls share one construction, and get works once it is built', 
     .bind(Key)
     .toAsyncFactory(async () => ++builds)
     .inSingletonScope();
-  t.throws(() => container.get(A), { code: 'ASYNC', message: /getAsync/ });
+  t.throws(() => container.get(A), {
+    code: 'ASYNC',
+    message: /Key is built asynchronously[^]*getAsync/,
+  });
   const both = Promise.all([container.getAsync(A), container.getAsync(B)]);
   t.throws(() => container.get(A), { code: 'ASYNC' });
   t.deepEqual(

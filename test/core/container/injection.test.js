@@ -59,6 +59,7 @@ test('a shared instance cannot depend on its consumer', (t) => {
     t.throws(() => container.createScope().get(Log), { code: 'INVALID', message });
     t.throws(() => container.verify(), { message });
   }
+  t.throws(() => new Container().get(consumer), { message: /Call it: consumer\(\)/ });
   t.throws(() => lazy(consumer()), { message: /List consumer\(\) itself/ });
   t.throws(() => new Container().createScope().provide(consumer(), 1), { code: 'INVALID' });
 });

@@ -1,5 +1,6 @@
 import test from 'ava';
 import { annotation, Container, intercept, isIntercepted, onlyIf, token, where } from 'heddle';
+import { current } from 'heddle/node';
 import { passThrough, step, watcher } from '../../support/index.js';
 import { containerOf, disposable, service } from '../../support/services.js';
 
@@ -222,4 +223,34 @@ test('malformed interceptOptions are refused', (t) => {
   for (const misuse of misuses) {
     t.throws(() => misuse(new Container().bind(Users).toSelf()), { code: 'INVALID' });
   }
+});
+
+test('a key that is bound to no aspect is named, by get and by verify', (t) => {
+  const container = containerOf(Users).intercept(where(Roles, Key));
+  container.bind(Key).toValue('text');
+  const message = /Key is not bound to an aspect[^]*Path: Users/;
+  t.throws(() => container.get(Users), { code: 'INVALID', message });
+  t.throws(() => container.verify(), { code: 'VERIFY_FAILED', message });
+  t.throws(() => intercept(new Users(), [where(Roles(1), passThrough)]).list(), {
+    message: /Roles with no value/,
+  });
+});
+
+test('a join point tells whether its service belongs to one request', (t) => {
+  const [Scoped, Single] = [service('Scoped'), service('Single')];
+  const Holder = service('Holder', Scoped);
+  const others = [
+    service('Outer', Holder),
+    service('Free', Single),
+    service('Later', current(Scoped)),
+  ];
+  const container = containerOf(Holder, ...others).intercept(
+    (call, _next) => call.joinPoint.isPerRequest,
+  );
+  container.bind(Scoped).toSelf().inRequestScope();
+  container.bind(Single).toSelf().inSingletonScope();
+  t.deepEqual(
+    [Scoped, Single, ...others].map((type) => container.createScope().get(type).run()),
+    [true, false, true, false, false],
+  );
 });

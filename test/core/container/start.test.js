@@ -64,10 +64,11 @@ test('start reports every singleton that failed, and keeps those that did not', 
   container.bind(Key).toAsyncFactory(() => Promise.reject(cause));
   container.bind(Other).to(service('Needy', token('Missing')));
   container.bind(Fine).toSelf();
+  container.bind(Map).to(service('Waiting', Key));
   const error = await t.throwsAsync(container.start(), { code: 'START_FAILED' });
   t.deepEqual(
     error.problems.map(({ code, path }) => `${code} ${path.join('>')}`),
-    ['BUILD_FAILED Key', 'NOT_BOUND Other>Missing'],
+    ['BUILD_FAILED Key', 'NOT_BOUND Other>Missing', 'BUILD_FAILED Map'],
   );
   t.is(error.cause.errors[0], cause);
   await container.dispose();

@@ -64,9 +64,17 @@ test('a class pointcut on a key whose class only implements it is a warning with
     container.bind(Key).toFactory(() => ({}));
     return warningsOf(container);
   };
-  t.regex(wire(Store, Users)[0], /does not select Users.*Write 'Store\.\*'/);
+  t.regex(wire(Store, Users)[0], /does not select Users.*write 'Store\.\*'/);
   t.deepEqual(wire('Store.*', Users), []);
-  t.deepEqual(wire(Store, class extends Store {}), []);
+  t.deepEqual(
+    wire(
+      Store,
+      class extends Store {
+        find() {}
+      },
+    ),
+    [],
+  );
 });
 
 test('a condition that no site meets is a warning', (t) => {
@@ -101,4 +109,18 @@ test("a diagram past Mermaid's limits says so, and a name cannot set its directi
   const container = new Container();
   container.bind(Long).toValue(1);
   t.regex(container.toMermaid(), /direction#32;TB[^]*%% /);
+});
+
+test('a marked service that a container-wide aspect does not reach is a warning', (t) => {
+  const Audited = marker('Audited');
+  const [Db, Stored, Other] = ['Db', 'Stored', 'Other'].map((name) => Audited(service(name)));
+  const container = containerOf(Db, Other, Users).intercept(where(Audited, Key));
+  container.bind(Key).toFactory(() => aspect, [Db]);
+  container.bind(Stored).toValue(new Stored());
+  t.deepEqual(
+    warningsOf(container)
+      .map((message) => message.match(/does not run on (.*?)\./)[1])
+      .sort(),
+    ['Db, since an aspect depends on it', 'Stored, since it is a value'],
+  );
 });

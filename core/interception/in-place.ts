@@ -19,7 +19,7 @@ const patchesOf = /* @__PURE__ */ sharedByCopies('patches', () => new WeakMap<ob
 
 export function weaveInPlace(target: object, weaver: Weaver): object {
   const service = unwrap(target);
-  if (!Object.isExtensible(service)) refuse('The target is frozen, sealed or not extensible');
+  if (!Object.isExtensible(service)) refuse('The target is frozen or not extensible');
   if (isMethod(service) && weaver.forMethod('call', service)) refuse('The target is a function');
 
   // Every patch is checked before the first is installed, so a refusal changes nothing.
@@ -28,7 +28,7 @@ export function weaveInPlace(target: object, weaver: Weaver): object {
     const patch = patchFor(service, name, member, weaver);
     if (patch) patches.push(patch);
   }
-  for (const { name, installed } of patches) define(service, name, installed);
+  for (const { name, installed } of patches) Reflect.defineProperty(service, name, installed);
   patchesOf.set(service, [...(patchesOf.get(service) ?? []), ...patches]);
   return target;
 }
@@ -57,7 +57,11 @@ export function restore<T extends object>(service: T): T {
     if ((['value', 'get', 'set'] as const).some((part) => current[part] !== installed[part])) {
       continue;
     }
-    if (!(previous ? define(target, name, previous) : Reflect.deleteProperty(target, name))) {
+    if (
+      !(previous
+        ? Reflect.defineProperty(target, name, previous)
+        : Reflect.deleteProperty(target, name))
+    ) {
       throw invalid(
         `Cannot restore ${name}: the service was frozen or sealed after it was intercepted in ` +
           "place. Use mode: 'proxy' for such a service.",
@@ -94,7 +98,7 @@ function patchFor(
     const pipeline = accessor && weaver.forAccessor(name, kind);
     if (pipeline) wrappers[kind] = wrapInPlace(service, accessor, pipeline);
   }
-  if (!wrappers.value && !wrappers.get && !wrappers.set) return undefined;
+  if (Object.keys(wrappers).length === 0) return undefined;
 
   if (holder !== service) {
     const installed = { ...descriptor, ...wrappers, enumerable: false, configurable: true };
@@ -104,10 +108,6 @@ function patchFor(
   return { name, installed: { ...descriptor, ...wrappers }, previous: descriptor };
 }
 
-function define(target: object, name: string, descriptor: Descriptor): boolean {
-  return Reflect.defineProperty(target, name, descriptor);
-}
-
 function refuse(reason: string): never {
-  throw invalid(`${reason}, so it cannot be intercepted in place. Use mode: 'proxy', the default.`);
+  throw invalid(`${reason}, so it cannot be intercepted in place. Use mode: 'proxy'.`);
 }

@@ -26,12 +26,10 @@ export function intercept<T extends object>(
 ): T {
   assertInterceptable(target);
   if (!Array.isArray(aspects)) {
-    throw invalid(
-      `intercept() takes an array of aspects, not ${describe(aspects)}: intercept(target, [aspect]).`,
-    );
+    throw invalid('Put every aspect in an array: intercept(target, [aspect]).');
   }
-  const entries = toAspectEntries(aspects);
   const { label } = checkOptions(options);
+  const entries = toAspectEntries(aspects);
   const weaver = new Weaver(entries, describeService(target, { label }), options);
   const problem = missingMethod(entries, weaver, target);
   if (problem) throw problem;
@@ -60,13 +58,10 @@ export function isIntercepted(service: unknown): boolean {
 export function assertInterceptable(target: unknown): asserts target is object {
   if (!isObject(target)) {
     throw invalid(
-      `Cannot intercept ${describe(target)}: a primitive has no methods of its own. ` +
-        'Pass an object, a function or a class.',
+      `Cannot intercept the primitive ${describe(target)}. Pass an object or a function.`,
     );
   }
   if (isPromise(target)) {
-    throw invalid(
-      'Cannot intercept a promise. Await it first or, in a binding, use toAsyncFactory().',
-    );
+    throw invalid('Cannot intercept a promise. Await it, or use toAsyncFactory().');
   }
 }

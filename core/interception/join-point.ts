@@ -12,6 +12,7 @@ export interface ServiceInfo extends ServiceFacts {
   readonly keyName?: string | undefined;
   /** The service's prototype or, when it is a class, the prototype of its instances. */
   readonly prototype: object | null;
+  readonly type: JoinPoint['type'];
   readonly isStatic: boolean;
   /** For an object inside a service: what holds it. */
   readonly holder?: ServiceInfo;
@@ -29,19 +30,24 @@ export interface ServiceFacts {
 const serviceProperty = /* @__PURE__ */ hiddenProperty<ServiceInfo>('service');
 
 export function describeService(target: object, facts: ServiceFacts = {}): ServiceInfo {
-  let { label } = facts;
   if (isClass(target)) {
-    label ??= nameOf(target) || (facts.keyName ?? 'Class');
-    return { ...facts, label, prototype: prototypeOf(target), isStatic: true };
+    const label = facts.label ?? (nameOf(target) || (facts.keyName ?? 'Class'));
+    return { ...describeInstances(prototypeOf(target), { ...facts, label }), isStatic: true };
   }
-  if (typeof target === 'function') label ??= facts.keyName ?? (nameOf(target) || 'Function');
-  return describeInstances(Reflect.getPrototypeOf(target), { ...facts, label });
+  const ofFunction =
+    typeof target === 'function' ? (facts.keyName ?? (nameOf(target) || 'Function')) : undefined;
+  return describeInstances(Reflect.getPrototypeOf(target), {
+    ...facts,
+    label: facts.label ?? ofFunction,
+  });
 }
 
 export function describeInstances(prototype: object | null, facts: ServiceFacts): ServiceInfo {
-  const type = classOf(prototype);
+  const member = findMember(prototype, 'constructor');
+  const value = member && !isLanguagePrototype(member.holder) && member.descriptor.value;
+  const type = typeof value === 'function' ? (value as JoinPoint['type']) : undefined;
   const label = facts.label ?? ((type && nameOf(type)) || (facts.keyName ?? 'Object'));
-  return { ...facts, label, prototype, isStatic: false };
+  return { ...facts, label, type, prototype, isStatic: false };
 }
 
 /** The service, or for a nested object: that object, then each holder up to the service. */
@@ -58,7 +64,7 @@ export function createJoinPoint(
   const joinPoint = { service: service.label, name, kind, isAsync };
   // Not enumerable, so that a join point still prints and compares as four plain values.
   Object.defineProperties(joinPoint, {
-    type: { value: classOf((withHolders(service).pop() as ServiceInfo).prototype) },
+    type: { value: service.type },
     isPerRequest: { value: !!service.isPerRequest },
   });
   serviceProperty.set(joinPoint, service);
@@ -73,10 +79,4 @@ export function serviceOf(joinPoint: JoinPoint): ServiceInfo | undefined {
     `An older copy of Heddle wraps ${joinPoint.service}, and this copy's pointcuts cannot tell ` +
       'what they select there. Run `npm ls heddle`, and update the older one.',
   );
-}
-
-function classOf(prototype: object | null): JoinPoint['type'] {
-  const member = findMember(prototype, 'constructor');
-  const type = member && !isLanguagePrototype(member.holder) && member.descriptor.value;
-  return typeof type === 'function' ? (type as NonNullable<JoinPoint['type']>) : undefined;
 }

@@ -13,37 +13,28 @@ export interface InterceptOptions {
   readonly nested?: boolean | readonly string[] | undefined;
 }
 
-const USAGE =
-  "{ label?: string, mode?: 'proxy' | 'inPlace', accessors?: boolean, nested?: boolean | string[] }";
+const RULES: Record<string, (value: unknown) => boolean> = {
+  label: (value) => typeof value === 'string',
+  mode: (value) => value === 'proxy' || value === 'inPlace',
+  accessors: (value) => typeof value === 'boolean',
+  nested: (value) => (Array.isArray(value) ? value.every(isPath) : typeof value === 'boolean'),
+};
 
 export function checkOptions(options: InterceptOptions): InterceptOptions {
-  if (typeof options === 'function' || (isObject(options) && 'weave' in options)) {
-    throw invalid('Put every aspect in the array: intercept(target, [first, second]).');
-  }
-  if (!isObject(options)) throw invalid(`The options are ${describe(options)}. Pass ${USAGE}.`);
+  const refuse = (problem: string): never => {
+    throw invalid(
+      `${problem}. Pass { label?: string, mode?: 'proxy' | 'inPlace', accessors?: boolean, nested?: boolean | string[] }.`,
+    );
+  };
+  if (!isObject(options)) refuse(`The options cannot be ${describe(options)}`);
+  if (typeof options === 'function' || 'weave' in options) refuse('Put every aspect in an array');
   for (const [name, value] of Object.entries<unknown>({ ...options })) {
-    if (value === undefined || isValid(name, value)) continue;
-    throw invalid(`The option ${name} cannot be ${describe(value)}. Pass ${USAGE}.`);
+    if (value !== undefined && !RULES[name]?.(value)) {
+      refuse(`The option ${name} cannot be ${describe(value)}`);
+    }
   }
-  if (options.nested && options.mode === 'inPlace') {
-    throw invalid('nested needs a proxy, so it does not work in place. Leave one of the two out.');
-  }
+  if (options.nested && options.mode === 'inPlace') throw invalid("nested needs mode: 'proxy'.");
   return options;
-}
-
-function isValid(name: string, value: unknown): boolean {
-  switch (name) {
-    case 'label':
-      return typeof value === 'string';
-    case 'mode':
-      return value === 'proxy' || value === 'inPlace';
-    case 'accessors':
-      return typeof value === 'boolean';
-    case 'nested':
-      return Array.isArray(value) ? value.every(isPath) : typeof value === 'boolean';
-    default:
-      return false;
-  }
 }
 
 function isPath(value: unknown): boolean {

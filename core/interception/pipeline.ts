@@ -59,7 +59,7 @@ export function link(joinPoint: JoinPoint, stages: readonly Stage[]): Chain | un
     const refuse = (value: unknown): never => {
       throw invalid(
         `The aspect ${aspectName} on ${joinPoint.service}.${String(joinPoint.name)} called next ` +
-          `with ${describe(value)}. Pass it the call: next(call), or next(call.withArgs(...)).`,
+          `with ${describe(value)}. Write next(call).`,
       );
     };
     inner = {

@@ -46,7 +46,7 @@ export class ServiceWrapper extends Weaver {
     return (
       this.#selectsInherited ||
       this.#appliesToOwn(target) ||
-      (ifNoneShows && listMethods(target).size === 0)
+      (ifNoneShows && listMethods(target).length === 0)
     );
   }
 

@@ -30,7 +30,8 @@ export class Weaver {
   readonly service: ServiceInfo;
   readonly options: InterceptOptions;
   readonly #entries: readonly AspectEntry[];
-  readonly #pipelines: { [slot in JoinPoint['kind'] | 'async']?: Pipelines } = {};
+  /** By kind of join point, then by name. */
+  readonly #pipelines: Record<string, Pipelines> = {};
   readonly #inheritedMethods = new Map<PropertyKey, WovenMethod>();
   #nested: Map<string, Weaver> | undefined = undefined;
 
@@ -42,6 +43,10 @@ export class Weaver {
     this.#entries = inOrder(entries);
     this.service = service;
     this.options = { mode, accessors, nested };
+  }
+
+  get showsProperties(): boolean {
+    return this.#entries.some(({ aspect }) => 'wrapperProperties' in aspect);
   }
 
   /** The kinds of accessor that are intercepted. */
@@ -61,18 +66,6 @@ export class Weaver {
   weaveMember(target: object, key: PropertyKey, method: Method): WovenMethod {
     const known = this.#inheritedMethods.get(key);
     return known?.method === method ? known : this.#weaveNewMember(target, key, method);
-  }
-
-  /** For the calls of a service that is itself a function. */
-  weaveOwnCall(callable: Method): WovenMethod {
-    return this.#weave('call', callable);
-  }
-
-  /** The own call is woven early only where an aspect may have properties to show on it. */
-  propertiesOfOwnCall(callable: Method): object | undefined {
-    const mayHaveAny =
-      this.#entries.some(({ aspect }) => 'wrapperProperties' in aspect) && !isClass(callable);
-    return mayHaveAny ? this.weaveOwnCall(callable).pipeline?.properties : undefined;
   }
 
   /** The weaver of an object that the service holds under this name. */
@@ -101,7 +94,7 @@ export class Weaver {
       ? key === 'toString' && typeof target === 'function'
       : key !== 'constructor' && key !== 'prototype' && !isClass(method);
     const isIntercepted = needsWrapper && !isFromLanguage && isInterceptableName(key);
-    const woven = this.#weave(isIntercepted ? key : undefined, method, needsWrapper);
+    const woven = this.weave(isIntercepted ? key : undefined, method, needsWrapper);
     // An instance's own function may hold that instance, which must be free to be collected.
     if (member?.holder !== target && member?.descriptor.value === method) {
       this.#inheritedMethods.set(key, woven);
@@ -109,7 +102,8 @@ export class Weaver {
     return woven;
   }
 
-  #weave(name: string | undefined, method: Method, needsWrapper = true): WovenMethod {
+  /** With no name, the function is wrapped but not intercepted. */
+  weave(name: string | undefined, method: Method, needsWrapper = true): WovenMethod {
     const isAsync = needsWrapper && isAsyncFunction(method);
     const pipeline = name === undefined ? undefined : this.#pipeline(name, 'method', isAsync);
     return { method, needsWrapper, pipeline, isAsync, hasMetadata: hasMetadata(method) };

@@ -436,6 +436,6 @@ test('malformed options and arguments are refused at once', (t) => {
   t.throws(() => transactions({ root: {} }), refused(/option begin .* must be a function/));
   t.throws(() => transactions({ root: {}, begin, onError: 1 }), refused(/option onError/));
   t.throws(() => tx.required({ readOnly: true }), refused(/^required\(\) takes no options/));
-  t.throws(() => intercept({}, [tx.nested]), refused(/Write nested\(\) instead of nested/));
+  t.throws(() => intercept({}, [tx.nested]), refused(/Write nested\(\)/));
   t.throws(() => tx.afterCommit(Promise.resolve()), refused(/afterCommit\(\) takes a function/));
 });

@@ -39,7 +39,7 @@ abstract class Shared {
       this.settle(slot, 'empty', undefined, context);
       throw error;
     }
-    if (context.isAsync && service instanceof Pending) this.settleLater(slot, service, context);
+    if (context.isAsync && service instanceof Pending) this.#settleLater(slot, service, context);
     else this.settle(slot, 'ready', service, context);
     return service;
   }
@@ -54,7 +54,7 @@ abstract class Shared {
     slot.value = service;
   }
 
-  private settleLater(slot: Slot, pending: Pending, context: Context): void {
+  #settleLater(slot: Slot, pending: Pending, context: Context): void {
     slot.state = 'waiting';
     slot.value = pending;
     const settled = pending.promise.then(
@@ -71,7 +71,7 @@ export class Singleton extends Shared implements Compiled {
 
   resolve(context: Context): unknown {
     const { slot } = this;
-    return slot.state === 'empty' ? this.buildFirst(context) : this.read(slot, context);
+    return slot.state === 'empty' ? this.#buildFirst(context) : this.read(slot, context);
   }
 
   protected override settle(
@@ -88,7 +88,7 @@ export class Singleton extends Shared implements Compiled {
     else lifecycle.abandon(context.owner);
   }
 
-  private buildFirst(outer: Context): unknown {
+  #buildFirst(outer: Context): unknown {
     const { plan, runtime } = this;
     const [problem] = findCaptives(runtime.weaving, plan, () => pathTo(outer));
     if (problem) throw problem;
@@ -107,30 +107,30 @@ export class Singleton extends Shared implements Compiled {
 
 /** One instance for each scope. */
 export class RequestScoped extends Shared implements Compiled {
-  private readonly place = this.runtime.lifecycle.placeInScopes(this.plan);
+  readonly #place = this.runtime.lifecycle.placeInScopes(this.plan);
   /** Whether a scope value that was not provided is `undefined`, and no error. */
-  private readonly isOptional: boolean;
+  readonly #isOptional: boolean;
 
   constructor(runtime: Runtime, plan: Plan, isOptional: boolean) {
     super(runtime, plan);
-    this.isOptional = isOptional;
+    this.#isOptional = isOptional;
   }
 
   resolve(context: Context): unknown {
     const { plan } = this;
-    const scope = this.scopeFor(context);
-    let slot = scope.slots[this.place];
+    const scope = this.#scopeFor(context);
+    let slot = scope.slots[this.#place];
     if (slot && slot.state !== 'empty') return this.read(slot, context);
     if (plan.base.target?.kind === 'scope value' && !scope.provided?.has(plan.base)) {
-      if (this.isOptional) return undefined;
+      if (this.#isOptional) return undefined;
       throw notProvided(pathTo(context, plan));
     }
-    scope.slots[this.place] = slot = emptySlot();
+    scope.slots[this.#place] = slot = emptySlot();
     return this.fill(slot, context.scope ? context : { ...context, owner: scope.owner, scope });
   }
 
   /** The scope that the resolution began in, or else the running one. */
-  private scopeFor(context: Context): ScopeState {
+  #scopeFor(context: Context): ScopeState {
     const { lifecycle } = this.runtime;
     const { key } = this.plan.binding;
     const { scope, singleton } =

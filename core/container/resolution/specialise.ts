@@ -54,11 +54,10 @@ function generate(steps: BuildSteps, create: object, operator: 'new' | ''): Reso
     'context.depth--; return made; };',
   ].join('');
   try {
+    if (!mayGenerateCode) return undefined;
     // oxlint-disable-next-line typescript/no-implied-eval
-    const link = mayGenerateCode
-      ? (new Function('parts', source) as (parts: object) => Resolve)
-      : undefined;
-    return link?.([steps, create, ASYNC_DISPOSE, DISPOSE, NONE, ...steps.dependencies]);
+    const link = new Function('parts', source) as (parts: object) => Resolve;
+    return link([steps, create, ASYNC_DISPOSE, DISPOSE, NONE, ...steps.dependencies]);
   } catch {
     // A content security policy or a Node flag forbids it.
     mayGenerateCode = false;

@@ -2,7 +2,6 @@ import { describe, invalid, nameOf } from '../../errors.js';
 import type { Interceptor, JoinPoint } from '../call.js';
 import { hiddenProperty } from '../copies.js';
 import { markOf } from '../pointcuts/marks.js';
-import { isClass } from '../reflection/functions.js';
 import { isObject } from '../reflection/objects.js';
 
 /** A concern that picks an interceptor for each member of a service. */
@@ -41,23 +40,15 @@ export function aspectFactory<Factory extends (...args: never[]) => Aspect>(
 /** Checks what a user gave as an aspect. A bare interceptor becomes one. */
 export function toAspect(value: unknown): Aspect {
   if (typeof value === 'function') return fromInterceptor(value as Interceptor);
-  if (Array.isArray(value)) {
-    throw invalid('An aspect cannot be an array. Drop the brackets, or spread it.');
-  }
   if (!isAspect(value)) {
-    throw invalid(
-      `An aspect cannot be ${describe(value)}. Pass a (call, next) => result function, or an ` +
-        'object with a name and a weave(joinPoint) method.',
-    );
+    const advice = Array.isArray(value)
+      ? 'Spread it'
+      : 'Pass a (call, next) => result function, or { name, weave(joinPoint) }';
+    throw invalid(`An aspect cannot be ${describe(value)}. ${advice}.`);
   }
   const { name, order = 0, expects = [] } = value;
-  if (typeof order !== 'number' || Number.isNaN(order)) {
-    throw invalid(`The order of the aspect ${name} is ${describe(order)}. Make it a number.`);
-  }
-  if (!Array.isArray(expects)) {
-    throw invalid(
-      `The aspect ${name} expects ${describe(expects)}. List method names in an array.`,
-    );
+  if (typeof order !== 'number' || Number.isNaN(order) || !Array.isArray(expects)) {
+    throw invalid(`The aspect ${name} needs a number for its order, and an array for expects.`);
   }
   return value;
 }
@@ -70,16 +61,11 @@ function isAspect(value: unknown): value is Aspect {
 function fromInterceptor(interceptor: Interceptor): Aspect {
   const name = nameOf(interceptor) || 'interceptor';
   const uncalled = (): never => {
-    throw invalid(
-      `${name} makes an aspect, but was not called. Write ${name}() instead of ${name}.`,
-    );
+    throw invalid(`${name} makes an aspect, but was not called. Write ${name}().`);
   };
   if (isFactory.get(interceptor)) uncalled();
-  if (isClass(interceptor)) {
-    throw invalid(`${name} is a class, not an aspect. Pass an instance of it.`);
-  }
   if (markOf(interceptor)) {
-    throw invalid('A marker or annotation only selects methods. Write where(marker, aspect).');
+    throw invalid('A marker only selects methods. Write where(marker, aspect).');
   }
   if (interceptor.length >= 2) return { name, weave: () => interceptor };
 

@@ -86,7 +86,7 @@ export function withoutKeys(entries: Entry[]): AspectEntry[] {
   const keyed = entries.find(isKeyEntry);
   if (!keyed) return entries as AspectEntry[];
   throw invalid(
-    `${entryName(keyed)} is a class or token, and only a container can resolve a key. Pass the aspect itself.`,
+    `${entryName(keyed)} is no aspect, and only a container can resolve a key. Pass an instance.`,
   );
 }
 
@@ -125,8 +125,7 @@ export function weaveStages(entries: readonly AspectEntry[], joinPoint: JoinPoin
       };
     }
     throw invalid(
-      `The aspect ${aspect.name} gave ${describe(interceptor)} from weave(). Return a ` +
-        '(call, next) => result function, or undefined to leave the member alone.',
+      `The aspect ${aspect.name} gave ${describe(interceptor)} from weave(). Return a (call, next) => result function, or undefined.`,
     );
   });
 }

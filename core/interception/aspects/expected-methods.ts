@@ -26,14 +26,14 @@ export function missingMethod(
       (name) => !existsElsewhere?.(name) && !has(holder, name),
     );
     if (missing === undefined) continue;
-    const methods = [...listMethods(holder).keys()];
+    const methods = listMethods(holder);
     const joinPoints = [missing, ...methods].map((name) =>
       createJoinPoint(service, name, 'method', false),
     );
     if (!joinPoints.some((joinPoint) => selects(entry, joinPoint))) continue;
     return invalid(
       `The aspect ${entry.aspect.name} names the method ${JSON.stringify(missing)}, which ` +
-        `${service.label} lacks. Correct the name; its methods are: ${methods.join(', ')}.`,
+        `${service.label} lacks. Its methods are: ${methods.join(', ')}.`,
     );
   }
   return undefined;

@@ -114,7 +114,7 @@ function ownersOf(type: object, method: string, annotationName: string): object[
   const owners = [prototype, type].filter((owner) => hasMethod(owner, method));
   if (owners.length > 0) return owners;
   if (assignedFields(type).includes(method)) return [prototype];
-  const methods = [...listMethods(prototype).keys(), ...listMethods(type).keys()];
+  const methods = [...listMethods(prototype), ...listMethods(type)];
   throw invalid(
     `${annotationName}.put() names the method ${describe(method)}, which ${nameOf(type)} lacks. ` +
       `Correct the name; its methods are: ${methods.join(', ')}.`,

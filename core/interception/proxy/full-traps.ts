@@ -1,7 +1,6 @@
 import { Invocation } from '../call.js';
 import type { Pipeline } from '../pipeline.js';
-import { isExtraProperty } from '../reflection/extra-properties.js';
-import type { Method } from '../reflection/functions.js';
+import { isMethod, type Method } from '../reflection/functions.js';
 import { findMember, isInterceptableName } from '../reflection/members.js';
 import { isLanguagePrototype, isObject } from '../reflection/objects.js';
 import type { Weaver } from '../weaver.js';
@@ -9,58 +8,41 @@ import { wrapMethod } from './method-wrapper.js';
 import { isNestedService } from './nested.js';
 import { Traps, type Key } from './traps.js';
 
-/** Where a nested object was read from. */
-interface Origin {
-  readonly holder: FullTraps;
-  /** For a function: its wrapper as a method of the holder, and what aspects show on that. */
-  readonly asMethod: Method | undefined;
-  readonly properties: object | undefined;
-}
-
 /** Adds what only some services need: calls of the service itself, `accessors` and `nested`. */
 export class FullTraps extends Traps {
-  private readonly holder: FullTraps | undefined;
-  /** What a call of the proxy itself runs. */
-  private ownCall: Method | undefined;
-  /** What an aspect shows on that call's wrapper, which is the proxy itself. */
-  private readonly ownProperties: object | undefined;
+  /** For a nested object, the traps of what it was read from. */
+  readonly #holder: FullTraps | undefined;
+  /** What a call of the proxy itself runs. A nested function is a method of its holder. */
+  #wrapper: Method | undefined;
 
-  constructor(target: object, weaver: Weaver, origin?: Origin) {
+  constructor(target: object, weaver: Weaver, holder?: FullTraps, wrapper?: Method) {
     super(target, weaver);
-    this.holder = origin?.holder;
-    this.ownCall = origin?.asMethod;
-    this.ownProperties =
-      origin || typeof target !== 'function'
-        ? origin?.properties
-        : weaver.propertiesOfOwnCall(target as Method);
+    this.#holder = holder;
+    this.#wrapper = wrapper;
   }
 
   override get(shadow: object, key: Key, receiver: unknown): unknown {
-    const { ownProperties } = this;
-    if (ownProperties && isExtraProperty(ownProperties, this.target, key)) {
-      return Reflect.get(ownProperties, key);
-    }
-    const pipeline = this.accessorPipeline(key, 'get');
+    if (this.#isOnWrapper(key)) return Reflect.get(this.#ownCall(), key);
+    const pipeline = this.#accessorPipeline(key, 'get');
     if (!pipeline) return super.get(shadow, key, receiver);
     const read = (): unknown => Reflect.get(this.target, key, this.actual(receiver));
-    return this.show(key, this.runAccessor(pipeline, read, receiver, []));
+    return this.show(key, this.#runAccessor(pipeline, read, receiver, []));
   }
 
   override set(shadow: object, key: Key, value: unknown, receiver: unknown): boolean {
-    const pipeline = this.accessorPipeline(key, 'set');
+    const pipeline = this.#accessorPipeline(key, 'set');
     if (!pipeline) return super.set(shadow, key, value, receiver);
     const write = (written: unknown): void => void super.set(shadow, key, written, receiver);
-    this.runAccessor(pipeline, write, receiver, [value]);
+    this.#runAccessor(pipeline, write, receiver, [value]);
     return true;
   }
 
   override has(shadow: object, key: Key): boolean {
-    return Object.hasOwn(this.ownProperties ?? {}, key) || super.has(shadow, key);
+    return this.#isOnWrapper(key) || super.has(shadow, key);
   }
 
   apply(_shadow: object, receiver: unknown, args: unknown[]): unknown {
-    this.ownCall ??= wrapMethod(this, 'call', this.weaver.weaveOwnCall(this.target as Method));
-    return Reflect.apply(this.ownCall, receiver, args);
+    return Reflect.apply(this.#ownCall(), receiver, args);
   }
 
   construct(_shadow: object, args: unknown[], newTarget: object): object {
@@ -78,7 +60,7 @@ export class FullTraps extends Traps {
   protected override createStandIn(key: Key, actual: object): unknown {
     const { weaver } = this;
     const { nested } = weaver.options;
-    const ancestor = this.proxyOf(actual);
+    const ancestor = this.#proxyOf(actual);
     if (ancestor) return ancestor;
 
     const woven =
@@ -90,28 +72,36 @@ export class FullTraps extends Traps {
     const mayNest =
       nested && isInterceptableName(key) && key !== '__proto__' && key !== 'prototype';
     if (!mayNest || !isNestedService(nested, weaver.pathOf(key), actual)) return asMethod ?? actual;
-    const origin = { holder: this, asMethod, properties: woven?.pipeline?.properties };
-    return new FullTraps(actual, weaver.forNested(key, actual), origin).proxy;
+    return new FullTraps(actual, weaver.forNested(key, actual), this, asMethod).proxy;
+  }
+
+  #ownCall(): Method {
+    return (this.#wrapper ??= wrapMethod(
+      this,
+      'call',
+      this.weaver.weave('call', this.target as Method),
+    ));
+  }
+
+  /** A function's proxy shows what an aspect shows on the wrapper of its own call. */
+  #isOnWrapper(key: Key): boolean {
+    const { target, weaver } = this;
+    return weaver.showsProperties && !(key in target) && isMethod(target) && key in this.#ownCall();
   }
 
   /** A member that leads back to the target, or to what holds it, gives the proxy made for that. */
-  private proxyOf(value: object): object | undefined {
-    return value === this.target ? this.proxy : this.holder?.proxyOf(value);
+  #proxyOf(value: object): object | undefined {
+    return value === this.target ? this.proxy : this.#holder && this.#holder.#proxyOf(value);
   }
 
-  private accessorPipeline(key: Key, kind: 'get' | 'set'): Pipeline | undefined {
+  #accessorPipeline(key: Key, kind: 'get' | 'set'): Pipeline | undefined {
     if (!this.weaver.options.accessors || !isInterceptableName(key)) return undefined;
     const member = findMember(this.target, key);
     if (!member?.descriptor[kind] || isLanguagePrototype(member.holder)) return undefined;
     return this.weaver.forAccessor(key, kind);
   }
 
-  private runAccessor(
-    pipeline: Pipeline,
-    access: Method,
-    receiver: unknown,
-    args: unknown[],
-  ): unknown {
+  #runAccessor(pipeline: Pipeline, access: Method, receiver: unknown, args: unknown[]): unknown {
     const { joinPoint, first, next } = pipeline;
     return first(
       new Invocation(joinPoint, this.service, args, this.actual(receiver)).of(access),

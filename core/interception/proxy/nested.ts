@@ -8,7 +8,7 @@ type Nested = InterceptOptions['nested'];
 
 /** Built-ins that hold data. Their methods are the language's, and a proxy fails brand checks. */
 const DATA_TAG =
-  /^(?:(?:Weak)?(?:Map|Set|Ref)|(?:Shared)?ArrayBuffer|Date|RegExp|Error|DOMException|Promise|String|Number|Boolean|BigInt|URL|URLSearchParams|Headers|FormData|Blob|File|AbortSignal|KeyObject|CryptoKey|Temporal\..*)$/;
+  /^((Weak)?(Map|Set|Ref)|.*Buffer|Date|RegExp|Error|Promise|String|Number|Boolean|URL.*|Headers|FormData|Blob|File|AbortSignal|KeyObject|Temporal.*)$/;
 
 /** Whether the value at this path is a part of the service, and so gets a proxy of its own. */
 export function isNestedService(nested: Nested, path: string, value: object): boolean {
@@ -26,13 +26,7 @@ export function assertListedMembers(nested: Nested, target: object, label: strin
   for (const path of typeof nested === 'object' ? nested : []) {
     const [name = ''] = path.split('.');
     if (name in target || Reflect.get(target, name) !== undefined) continue;
-    const names = [...listMembers(target)].filter(([, { descriptor }]) => {
-      return descriptor.get !== undefined || typeof descriptor.value === 'object';
-    });
-    throw invalid(
-      `nested lists ${JSON.stringify(path)}, but ${label} has no member ${name}. Correct the ` +
-        `name; the objects that it holds are: ${names.map(([each]) => each).join(', ')}.`,
-    );
+    throw invalid(`${label} has no member ${name}. Correct the option nested.`);
   }
 }
 

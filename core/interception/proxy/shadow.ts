@@ -1,5 +1,5 @@
 import type { Descriptor } from '../reflection/members.js';
-import { originalOf } from '../reflection/originals.js';
+import { unwrap } from '../reflection/originals.js';
 
 /*
  * A Proxy may not hand out a wrapper for a frozen member of its own target. So the Proxy stands on
@@ -10,8 +10,8 @@ import { originalOf } from '../reflection/originals.js';
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 class Shadow {
-  [INSPECT](): object | undefined {
-    return originalOf(this)?.service;
+  [INSPECT](): object {
+    return unwrap(this);
   }
 }
 

@@ -37,7 +37,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
   }
 
   set(shadow: object, key: Key, value: unknown, receiver: unknown): boolean {
-    const isSet = Reflect.set(this.target, key, this.reveal(value), this.actual(receiver));
+    const isSet = Reflect.set(this.target, key, this.#reveal(value), this.actual(receiver));
     if (!Reflect.isExtensible(shadow)) this.getOwnPropertyDescriptor(shadow, key);
     return isSet;
   }
@@ -58,7 +58,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
   }
 
   getOwnPropertyDescriptor(shadow: object, key: Key): PropertyDescriptor | undefined {
-    const descriptor = this.report(key);
+    const descriptor = this.#report(key);
     // V8 forgets that elements were sealed when one is redefined, but holds a Proxy to its word.
     if (descriptor && Reflect.getOwnPropertyDescriptor(shadow, key)?.configurable === false) {
       descriptor.configurable = false;
@@ -68,7 +68,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
   }
 
   defineProperty(shadow: object, key: Key, given: PropertyDescriptor): boolean {
-    const actual = this.reveal(given.value);
+    const actual = this.#reveal(given.value);
     const hasValue = 'value' in given;
     const descriptor = hasValue ? { ...given, value: actual } : given;
     if (!Reflect.defineProperty(this.target, key, descriptor)) return false;
@@ -76,9 +76,9 @@ export class Traps implements ProxyHandler<object>, Wrapped {
     // The engine holds a Proxy to the very value that was defined as fixed for good.
     const defined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (hasValue && !defined?.configurable && !defined?.writable) {
-      this.remember(key, actual, given.value);
+      this.#remember(key, actual, given.value);
     }
-    mirror(shadow, key, this.report(key));
+    mirror(shadow, key, this.#report(key));
     return true;
   }
 
@@ -92,7 +92,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
 
   isExtensible(shadow: object): boolean {
     if (Reflect.isExtensible(this.target)) return true;
-    lock(shadow, this.target, (key) => this.report(key));
+    lock(shadow, this.target, (key) => this.#report(key));
     return false;
   }
 
@@ -109,7 +109,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
     if (!this.mayStandIn(actual)) return actual;
     const known = findStandIn(this.standIns, key);
     if (known !== undefined && known.actual === actual) return known.shown;
-    return this.remember(key, actual, this.createStandIn(key, actual as object));
+    return this.#remember(key, actual, this.createStandIn(key, actual as object));
   }
 
   protected mayStandIn(value: unknown): boolean {
@@ -122,18 +122,18 @@ export class Traps implements ProxyHandler<object>, Wrapped {
     return woven.needsWrapper ? wrapMethod(this, key, woven) : actual;
   }
 
-  private remember(key: Key, actual: unknown, shown: unknown): unknown {
+  #remember(key: Key, actual: unknown, shown: unknown): unknown {
     const known = findStandIn(this.standIns, key);
     if (known) replaceStandIn(known, actual, shown);
     else this.standIns = addStandIn(this.standIns, key, actual, shown);
     return shown;
   }
 
-  private reveal(value: unknown): unknown {
+  #reveal(value: unknown): unknown {
     return value !== this.proxy && this.mayStandIn(value) ? reveal(this.standIns, value) : value;
   }
 
-  private report(key: Key): Descriptor | undefined {
+  #report(key: Key): Descriptor | undefined {
     const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(this.target, key);
     if (descriptor && 'value' in descriptor) descriptor.value = this.show(key, descriptor.value);
     return descriptor;

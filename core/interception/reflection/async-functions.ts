@@ -1,34 +1,24 @@
 import { sourceOf, wrappedBy } from './functions.js';
 
-/** What TypeScript, esbuild, swc and Babel call in place of an `async` body, as they name it. */
-const NAMED_HELPER =
-  /(?:\(0, ?)?(?:[\w$]+\.)?(?:__awaiter|__async|_async_?to_?generator)[\d$]*(?:\._)?\)?\(/i;
-/** TypeScript's helper after a minifier has renamed it. */
-const RENAMED_HELPER = /(?:\(0,)?[\w$.]+\)?\(this,(?:void 0|arguments),void 0,\(?function/;
-const HELPER_CALL = /* @__PURE__ */ new RegExp(
-  `(?<=(?:\\breturn|=>) ?)(?:${NAMED_HELPER.source}|${RENAMED_HELPER.source})`,
-  'i',
-);
-const INNERMOST_BRACKETS = /\([^(){}]*\)|\{[^(){}]*\}/g;
-/** Parameters and a compiler's own preparations come before the helper, and are short. */
-const CHARACTERS_READ = 1500;
+/**
+ * What stands in place of an `async` body: a call of the helper of TypeScript, esbuild, swc or Babel.
+ * Once a minifier has renamed it, only TypeScript's is known, by its arguments.
+ */
+const HELPER_CALL =
+  /(?<=return ?|=> ?)(\(0, ?)?([\w$]+\.)?(__awaiter|__async|_async_?to_?generator|[\w$]+(?=\)?\(this,\w+( 0)?,void 0,))[\d$._]*\)?\(/i;
+/** What may stand before it, leaving out brackets: the function's head, and plain statements. */
+const OWN_RESULT = /^[^({=]*(=>|(=>\s*)?\{(?![^]*\b(if|else)\s+return$)[^({]*return)$/;
 
 /** Whether it was declared `async`, also when a compiler has rewritten it for an older target. */
 export function isAsyncFunction(fn: object): boolean {
   if (Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction') return true;
   const inner = wrappedBy(fn);
-  return inner ? isAsyncFunction(inner) : returnsHelperCall(sourceOf(fn).slice(0, CHARACTERS_READ));
-}
+  if (inner) return isAsyncFunction(inner);
 
-/** The call must be all that the function returns, and not belong to a function inside it. */
-function returnsHelperCall(source: string): boolean {
-  const at = source.search(HELPER_CALL);
-  if (at < 0) return false;
-  let before = source.slice(0, at).trimEnd();
+  // The call comes early. It must be all that the function returns, and no inner function's result.
+  const source = sourceOf(fn).slice(0, 1500);
+  let before = source.slice(0, Math.max(source.search(HELPER_CALL), 0)).trim();
   if (/\breturn\b./s.test(before)) return false;
-  while (before.search(INNERMOST_BRACKETS) >= 0) before = before.replace(INNERMOST_BRACKETS, '');
-
-  const isArrowBody = /^[^({=]*=>$/.test(before);
-  const isOwnReturn = /^[^({=]*(?:=>\s*)?\{[^({]*return$/.test(before);
-  return isArrowBody || (isOwnReturn && !/\b(?:if|else)\s+return$/.test(before));
+  while (before !== (before = before.replace(/\([^(){}]*\)|\{[^(){}]*\}/g, '')));
+  return OWN_RESULT.test(before);
 }

@@ -1,5 +1,4 @@
 import { nameOf } from '../../errors.js';
-import { withProperties } from './extra-properties.js';
 import { viewOf, type Method } from './functions.js';
 import { copyMetadata } from './metadata.js';
 import { isLanguagePrototype } from './objects.js';
@@ -15,7 +14,7 @@ interface Disguise {
 
 /** Makes `run` pass for the original: its name, arity, properties, metadata and `new`. */
 export function disguise(original: Method, { run, properties, forwardsWrites }: Disguise): Method {
-  const shown = withProperties(original, properties);
+  const shown = properties ? withProperties(original, properties) : original;
   if (!isPlain(original)) {
     const apply = (_: Method, receiver: unknown, args: unknown[]): unknown =>
       run.apply(receiver, args);
@@ -28,6 +27,17 @@ export function disguise(original: Method, { run, properties, forwardsWrites }: 
   Object.defineProperty(run, 'name', { value: original.name });
   Object.defineProperty(run, 'length', { value: original.length });
   return copyMetadata(original, run);
+}
+
+/** Nothing is put on the method itself, and its own properties come first. */
+function withProperties(method: Method, properties: object): Method {
+  const sourceOf = (key: PropertyKey): object =>
+    Object.hasOwn(properties, key) && !Object.hasOwn(method, key) ? properties : method;
+  return viewOf(method, {
+    get: (_, key, receiver): unknown =>
+      Reflect.get(sourceOf(key), key, sourceOf(key) === method ? receiver : properties),
+    has: (_, key) => key in sourceOf(key),
+  });
 }
 
 /** Whether it has no members, and cannot be constructed as a `function` or a bound class can. */

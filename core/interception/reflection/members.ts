@@ -43,12 +43,10 @@ export function listMembers(target: object | null): Map<string, Member> {
   return members;
 }
 
-export function listMethods(target: object | null): Map<string, Method> {
-  const methods = new Map<string, Method>();
-  for (const [name, { descriptor }] of listMembers(target)) {
-    if (isMethod(descriptor.value)) methods.set(name, descriptor.value);
-  }
-  return methods;
+export function listMethods(target: object | null): string[] {
+  return [...listMembers(target)].flatMap(([name, { descriptor }]) =>
+    isMethod(descriptor.value) ? name : [],
+  );
 }
 
 export function hasMethod(target: object, name: string): boolean {

@@ -23,23 +23,20 @@ export function tagOf(value: object): string {
 
 /** A promise of any realm, or an instance of a subclass. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  if (value instanceof Promise) return true;
-  const prototype = isObject(value) ? Reflect.getPrototypeOf(value) : null;
-  if (prototype === null || !(Symbol.toStringTag in prototype)) return false;
-  return prototypeChain(prototype).some(isPromisePrototype);
+  return isObject(value) && prototypeChain(Reflect.getPrototypeOf(value)).some(isPromisePrototype);
 }
 
 /** A promise of any realm, but of no subclass, whose `then` could have effects of its own. */
 export function isPlainPromise(value: unknown): value is Promise<unknown> {
-  const prototype = isObject(value) ? Reflect.getPrototypeOf(value) : null;
-  return prototype === Promise.prototype || (prototype !== null && isPromisePrototype(prototype));
+  return isObject(value) && isPromisePrototype(Reflect.getPrototypeOf(value));
 }
 
 /** A query builder may carry the tag `Promise` too, but its class has another name. */
-function isPromisePrototype(prototype: object): boolean {
+function isPromisePrototype(prototype: object | null): boolean {
+  if (prototype === Promise.prototype) return true;
   return (
+    !!prototype &&
     Object.hasOwn(prototype, Symbol.toStringTag) &&
-    Object.hasOwn(prototype, 'then') &&
     prototype.constructor?.name === 'Promise'
   );
 }

@@ -322,7 +322,7 @@ test('wrong options are refused at once, and what is no aspect is named', (t) =>
       { aspects: [passThrough, 'logging'] },
       /^aspects\[1\] of HeddleModule\.forRoot\(\).*"logging"/,
     ],
-    [{ aspects: [provider('Audit')] }, /^aspects\[0\].*Audit is a class/],
+    [{ aspects: [provider('Audit')] }, /^aspects\[0\].*Audit is no aspect/],
     [{ aspects: [undefined] }, /cannot be undefined/],
     [{}, /option aspects of HeddleModule\.forRoot\(\) must be an array/],
     [[passThrough], /takes an object of options/],

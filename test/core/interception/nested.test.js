@@ -182,10 +182,12 @@ test('an aspect may expect a nested method, but only under nested', (t) => {
 test('a misspelt or malformed nested option is refused', (t) => {
   t.throws(() => watched(new Client(), ['caht.completions']), {
     code: 'INVALID',
-    message: /no member caht.*are: chat, files\.$/,
+    message: /Client has no member caht/,
   });
   for (const nested of ['chat', [1], ['chat.'], 1]) {
     t.throws(() => watched(new Client(), nested), { message: /option nested/ });
   }
-  t.throws(() => watched(new Client(), true, { mode: 'inPlace' }), { message: /needs a proxy/ });
+  t.throws(() => watched(new Client(), true, { mode: 'inPlace' }), {
+    message: /needs mode: 'proxy'/,
+  });
 });

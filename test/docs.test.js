@@ -1,6 +1,6 @@
 import test from 'ava';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { folder, node, ROOT, tsc } from './support/index.js';
 import { examplesIn } from './support/markdown.js';
 
@@ -8,7 +8,7 @@ const pagesIn = (path) =>
   readdirSync(join(ROOT, path)).flatMap((name) => (name.endsWith('.md') ? `${path}/${name}` : []));
 const PAGES = ['README.md', ...pagesIn('docs')];
 // Their examples need frameworks and servers, so the integration suite runs them.
-const GUIDES = existsSync(join(ROOT, 'docs/guides')) ? pagesIn('docs/guides') : [];
+const GUIDES = pagesIn('docs/guides');
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 test('the examples in the README and the manual compile, and print what they say', async (t) => {
@@ -35,15 +35,28 @@ test('the examples in the README and the manual compile, and print what they say
   }
 });
 
-test('every link in them leads to a file', (t) => {
-  const targets = [...PAGES, ...GUIDES].flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)].map(([, link]) =>
-      join(ROOT, dirname(page), link),
-    ),
+test('every link in them leads to a heading or a file that the package holds', (t) => {
+  const headingsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const packed = ['LICENSE', ...PAGES, ...GUIDES];
+  const links = [...PAGES, ...GUIDES].flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].map(([, file, heading]) => ({
+      page,
+      target: file ? posix.join(posix.dirname(page), file) : page,
+      heading,
+    })),
   );
-  t.true(targets.length > 0);
+  t.true(links.length > 0);
   t.deepEqual(
-    targets.filter((target) => !existsSync(target)),
+    links.filter(
+      ({ target, heading }) =>
+        !packed.includes(target) || (heading && !headingsOf(target).includes(heading)),
+    ),
     [],
   );
 });

@@ -115,7 +115,13 @@ async function joinEsModules(modules) {
     ...outputSettings(),
     entryFileNames: ({ facadeModuleId }) => sourceOf(facadeModuleId),
     chunkFileNames: 'chunks/[name].js',
+    plugins: [{ name: 'drop bare imports', renderChunk: dropBareImports }],
   });
+}
+
+/** No file has side effects, and esbuild warns of an import that could only be there for them. */
+function dropBareImports(code) {
+  return code.replaceAll(/^import '\.[^']*';\n?/gm, '');
 }
 
 function outputSettings() {

@@ -73,6 +73,11 @@ export interface Transactions<Handle> {
 }
 
 /**
+ * Matches no call. It has the compiler settle a generic call such as `root: knex(…)` first, which it
+ * would otherwise put off until after `begin` had needed its type.
+ */
+export function transactions(options: never): never;
+/**
  * Declarative transactions for any library that has a callback form. The running transaction
  * follows the async context, so services never pass it along.
  *
@@ -81,6 +86,9 @@ export interface Transactions<Handle> {
  * const orders = intercept(new Orders(tx.current), [tx.required()]);
  */
 export function transactions<Root, Transaction = TransactionOf<Root>>(
+  options: TransactionOptions<Root, Transaction>,
+): Transactions<Root | Transaction>;
+export function transactions<Root, Transaction>(
   options: TransactionOptions<Root, Transaction>,
 ): Transactions<Root | Transaction> {
   checkOptions('transactions', options, {

@@ -19,8 +19,7 @@ onDrizzle.current().$client.end();
 // @ts-expect-error: only a transaction has it
 onDrizzle.current().rollback();
 
-const db = knex({});
-const onKnex = transactions({ root: db, begin: (parent, work) => parent.transaction(work) });
+const onKnex = transactions({ root: knex({}), begin: (parent, work) => parent.transaction(work) });
 export const rows: { id: number }[] = await onKnex.current()<{ id: number }>('notes').select('id');
 // @ts-expect-error: only a transaction has it
 onKnex.current().commit();

@@ -11,13 +11,17 @@ import { isSchema, type Schema } from './schema.js';
 export { ValidationError, type ValidationIssue } from './error.js';
 export type { Schema };
 
-/** What `returns` checks: the value, or each value that is yielded or emitted. */
-type Checked<Result> =
+/** Each value that is yielded or emitted, or else the result itself. */
+type ItemOf<Result> =
   Result extends Observable<infer Item>
     ? Item
     : Result extends Generator<infer Item> | AsyncGenerator<infer Item>
       ? Item
-      : Awaited<Result>;
+      : Result;
+
+/** What `returns` checks. Behind a promise, a schema may also be about the items' source. */
+type Checked<Result> =
+  Result extends PromiseLike<unknown> ? Awaited<Result> | ItemOf<Awaited<Result>> : ItemOf<Result>;
 
 interface MethodRule<Args extends readonly unknown[] = unknown[], Result = unknown> {
   /** A schema for each position. The parsed value replaces the argument; `undefined` skips one. */

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { intercept, where, type Call, type Interceptor } from '../../core/index.js';
-import { follow, type Follower } from '../outcome/follow.js';
+import { follow } from '../outcome/follow.js';
 import { tooLate } from '../outcome/guard.js';
-import { shapeOf } from '../outcome/shape.js';
+import { sequenceShapeOf, shapeOf } from '../outcome/shape.js';
 import { derive, forward } from '../resilience/observables.js';
 import { hasMethods } from '../values/kinds.js';
 import { issuesOf, ValidationError } from './error.js';
@@ -24,25 +24,34 @@ export function checkResult(result: unknown, schema: Schema, { joinPoint }: Call
   };
   const check = (value: unknown): void => assertValid(verdictNow(value), value);
 
+  /** A schema that takes the source of the items, and not just any object, is about that source. */
+  const isAbout = (source: unknown): boolean =>
+    !verdictNow(source).issues && verdictNow({}).issues !== undefined;
+  const checkItems = (source: unknown): unknown =>
+    isSubject(source)
+      ? withCheckedItems(source, check)
+      : follow(source, { each: check, end() {} }, undefined);
+
   // A guard may not let a result pass unseen, so even a foreign thenable is awaited.
   const shape = shapeOf(result, true);
   if (shape === 'promise') {
     return Promise.resolve(result).then(async (value) => {
-      assertValid(await schema['~standard'].validate(value), value);
+      const verdict = schema['~standard'].validate(value);
+      const hasItems = sequenceShapeOf(value) !== undefined || isSubject(value);
+      if (hasItems && !('then' in verdict) && !isAbout(value)) return checkItems(value);
+      assertValid(await verdict, value);
       return value;
     });
   }
-  if (shape === 'live' && hasMethods(result, 'subscribe', 'lift')) {
-    // A schema that takes the Subject, and not just any object, is about the Subject itself.
-    const isAboutSubject = !verdictNow(result).issues && verdictNow({}).issues;
-    return isAboutSubject ? result : withCheckedItems(result as Observable<unknown>, check);
-  }
-  if (shape === 'value' || shape === 'live') {
-    check(result);
-    return result;
-  }
-  const follower: Follower<undefined> = { each: check, end() {} };
-  return follow(result, follower, undefined);
+  if (isSubject(result)) return isAbout(result) ? result : checkItems(result);
+  if (shape !== 'value' && shape !== 'live') return checkItems(result);
+  check(result);
+  return result;
+}
+
+/** Or another Observable with members of its own. */
+function isSubject(value: unknown): value is Observable<unknown> {
+  return shapeOf(value) === 'live' && hasMethods(value, 'subscribe', 'lift');
 }
 
 /** The Subject with all its members, such as `next` and `value`, but its subscribers get checks. */

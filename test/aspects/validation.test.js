@@ -231,3 +231,28 @@ test('a schema for a Subject or a stream itself checks that', (t) => {
     { code: 'VALIDATION' },
   );
 });
+
+test('returns checks the items of what an async method resolves to', async (t) => {
+  const resolvingTo = (source, returns = z.number()) => guard(async () => source, { returns })();
+  const refused = { instanceOf: ValidationError, message: /received string/ };
+  t.is(await lastValueFrom(await resolvingTo(of(1, 2))), 2);
+  await t.throwsAsync(lastValueFrom(await resolvingTo(of(1, 'a'))), refused);
+  await t.throwsAsync(lastValueFrom(await resolvingTo(new BehaviorSubject('a'))), refused);
+  const items = await resolvingTo(
+    (function* () {
+      yield* [1, 'a'];
+    })(),
+  );
+  t.is(items.next().value, 1);
+  t.throws(() => items.next(), refused);
+
+  const subject = new Subject();
+  t.is(await resolvingTo(subject, z.instanceof(Subject)), subject);
+  t.is(
+    await resolvingTo(
+      subject,
+      z.any().refine(async () => true),
+    ),
+    subject,
+  );
+});

@@ -1,6 +1,16 @@
 /** The work's result, or the error if the time runs out first. It leaves no timer behind. */
 export function race(work: unknown, ms: number, late: () => Error): Promise<unknown> {
-  let handle: ReturnType<typeof setTimeout>;
-  const deadline = new Promise((_, reject) => (handle = setTimeout(() => reject(late()), ms)));
-  return Promise.race([work, deadline]).finally(() => clearTimeout(handle));
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(late()), ms);
+    Promise.resolve(work).then(
+      (value) => {
+        clearTimeout(timer);
+        resolve(value);
+      },
+      (error: unknown) => {
+        clearTimeout(timer);
+        reject(error);
+      },
+    );
+  });
 }

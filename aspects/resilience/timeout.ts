@@ -1,3 +1,4 @@
+import { loadRxjs } from '#observables';
 import type { Observable } from 'rxjs';
 import { aspectFactory, HeddleError, type Aspect } from '../../core/index.js';
 import type { ThenableOptions } from '../outcome/follow.js';
@@ -36,8 +37,9 @@ export const timeout = /* @__PURE__ */ aspectFactory(function timeout(
 
   const limitSubscriptions = (source: Observable<unknown>, late: Error): unknown =>
     derive(source, (subscriber) => {
-      const timer = setTimeout(() => subscriber.error(late), ms);
-      subscriber.add(() => clearTimeout(timer));
+      // Unlike `setTimeout`, the timer of rxjs follows the virtual time of its TestScheduler.
+      const { timer } = loadRxjs();
+      subscriber.add(timer(ms).subscribe(() => subscriber.error(late)));
       source.subscribe(subscriber);
     });
 

@@ -31,6 +31,7 @@ import {
   Subject,
   throwError,
 } from 'rxjs';
+import { TestScheduler } from 'rxjs/testing';
 import { deferred, evaluate } from '../support/index.js';
 import { faults } from '../support/logs.js';
 
@@ -475,4 +476,19 @@ test('under three of these aspects, the caller of a method that throws is within
     const { stack } = await t.throwsAsync(checkout());
     t.regex(stack.split('\n').slice(1, 11).join(), /checkout/, names.join());
   }
+});
+
+test('the timeout of an Observable follows the virtual time of a marble test', (t) => {
+  const seen = [];
+  const scheduler = new TestScheduler(() => {});
+  scheduler.run(({ cold }) => {
+    around(timeout({ ms: 5000 }), () => defer(() => cold('1s a 9s b|')))().subscribe({
+      next: (value) => seen.push([scheduler.now(), value]),
+      error: ({ code }) => seen.push([scheduler.now(), code]),
+    });
+  });
+  t.deepEqual(seen, [
+    [1000, 'a'],
+    [5000, 'TIMEOUT'],
+  ]);
 });

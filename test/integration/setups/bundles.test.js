@@ -101,6 +101,12 @@ for (const [what, contents, limit, platform] of [
   });
 }
 
+test('an aspect from its own entry point bundles with no warning', async (t) => {
+  for (const name of ['timing', 'cache', 'retry']) {
+    await bundle(t, `export { ${name} } from 'heddle/aspects/${name}'`, { platform: 'node' });
+  }
+});
+
 test('an aspect brings only the libraries that it uses, and no other aspect', async (t) => {
   const libraries = {};
   for (const name of Object.keys(stockAspects)) {
@@ -112,5 +118,5 @@ test('an aspect brings only the libraries that it uses, and no other aspect', as
     const made = [...text.matchAll(/aspectFactory\(function ([a-z]+)/g)].map(([, each]) => each);
     t.deepEqual(made, name === 'ValidationError' ? [] : [name]);
   }
-  t.deepEqual(libraries, { rxjs: ['events'], winston: ['logging'] });
+  t.deepEqual(libraries, { rxjs: ['events', 'timeout'], winston: ['logging'] });
 });

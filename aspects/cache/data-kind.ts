@@ -22,8 +22,10 @@ export function dataKindOf(object: object): DataKind | undefined {
     case 'RegExp':
     case 'URL':
     case 'URLSearchParams':
+      // These may come from a library such as jsdom, so they are known by what they can do.
+      return hasNoFields(object) && textOf(object) !== `[object ${tag}]` ? tag : undefined;
     case 'Headers':
-      return tag;
+      return hasNoFields(object) && Symbol.iterator in object ? tag : undefined;
     case 'Map':
     case 'Set':
     case 'Date':
@@ -56,6 +58,14 @@ export function binaryText(bytes: Uint8Array): string {
 export function isDense(array: readonly unknown[]): boolean {
   const names = Object.keys(array);
   return names.length === array.length && (names.at(-1) ?? '-1') === String(array.length - 1);
+}
+
+export function textOf(object: object): string {
+  return (object as RegExp | URL).toString();
+}
+
+function hasNoFields(object: object): boolean {
+  return Object.keys(object).length === 0;
 }
 
 /** Whether its class is the built-in one of that name, of this realm or another. */

@@ -9,6 +9,14 @@ import type { CacheStore } from './store/connection.js';
 
 export type { CacheOptions, CacheStore };
 
+type AnyFields = Readonly<Record<string, unknown>>;
+
+/** A value whose type `evicts` was not told. Any field may be read, and it may be cast to an id. */
+type Untyped = AnyFields | (AnyFields & string) | (AnyFields & number);
+
+/** The first few are spelt out for `noUncheckedIndexedAccess`. */
+type UntypedArgs = readonly [Untyped, Untyped, Untyped, Untyped, ...Untyped[]];
+
 /** The aspect that `cache` makes. */
 export interface CacheAspect extends Aspect {
   /**
@@ -25,12 +33,13 @@ export interface CacheAspect extends Aspect {
   ) => Promise<void>;
   /**
    * An aspect for a method that writes. After each success it drops the entries of `method` on the
-   * same service: the one for the arguments that `staleArgs` gives, or else all of them.
+   * same service: the one for the arguments that `staleArgs` gives, or else all of them. To have the
+   * compiler check that function, name the types: `evicts<[User], Saved>(…)`.
    *
    * @example
-   * where('save', entries.evicts<[User]>('find', (call) => [call.args[0].id]));
+   * where('save', entries.evicts('find', (call) => [call.args[0].id]));
    */
-  readonly evicts: <Args extends readonly unknown[] = readonly unknown[], Result = unknown>(
+  readonly evicts: <Args extends readonly unknown[] = UntypedArgs, Result = Untyped>(
     method: string,
     staleArgs?: (
       call: Omit<Call, 'args'> & { readonly args: Args },

@@ -60,7 +60,7 @@ export class Layer {
 
   /** `undefined` when the entry belongs in memory. */
   addressOf(call: Call, { owner, table, depth }: Site, identity: unknown): Address | undefined {
-    const { storeNames, services, report } = this.#cache;
+    const { storeNames, services, reportOnce } = this.#cache;
     if (!storeNames || borrowerOf(call)) return undefined;
     const joinPoint = this.#joinPoint;
     const method = String(joinPoint.name);
@@ -77,7 +77,7 @@ export class Layer {
         source,
       };
     } catch (error) {
-      report(
+      reportOnce(
         `A call of ${this.name} has no key in the store, so it is cached in this process.`,
         error,
       );

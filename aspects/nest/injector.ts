@@ -24,6 +24,8 @@ export interface Provider {
   readonly subtype: string | undefined;
   /** Whether consumers are given an empty instance, which Nest fills later. */
   readonly forwardRef: boolean | undefined;
+  /** False if it is request-scoped, or depends on what is. */
+  isDependencyTreeStatic(): boolean;
   /** What the constructor or the factory is given. */
   getCtorMetadata(): readonly Provider[] | undefined;
 }

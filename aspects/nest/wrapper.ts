@@ -1,5 +1,12 @@
-import { HeddleError, intercept, isIntercepted, type InterceptOptions } from '../../core/index.js';
+import {
+  HeddleError,
+  intercept,
+  isIntercepted,
+  unwrap,
+  type InterceptOptions,
+} from '../../core/index.js';
 import { isError, isPlainObject } from '../values/kinds.js';
+import { perRequestServices } from '../values/per-request.js';
 import type { Build, Provider } from './injector.js';
 import type { Settings } from './options.js';
 import {
@@ -65,6 +72,7 @@ export class ProviderWrapper {
     if (settings.length === 0) return instance;
     const known = this.#wrapped.get(instance);
     if (known) return known;
+    if (!provider.isDependencyTreeStatic()) perRequestServices.add(unwrap(instance));
     try {
       const aspects = settings.flatMap((each) => each.aspects);
       const wrapped = intercept(instance, aspects, options);

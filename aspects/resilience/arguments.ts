@@ -73,11 +73,13 @@ function search(roots: readonly unknown[], levels: number): object[] {
   return [...found];
 }
 
-/** An object, but no revoked Proxy: that is the method's to meet. */
+/** An object, but no Proxy that is revoked or refuses unknown names: that is the method's to meet. */
 function isReadable(value: unknown): value is object {
+  if (!isObject(value)) return false;
   try {
-    if (isObject(value)) Reflect.getPrototypeOf(value);
-    return isObject(value);
+    Reflect.get(value, Symbol.toStringTag);
+    Reflect.has(value, Symbol.iterator);
+    return true;
   } catch {
     return false;
   }
@@ -89,9 +91,13 @@ function levelBelow(parents: readonly unknown[]): unknown[] {
   const level: unknown[] = [];
   for (const parent of parents) {
     let count = 0;
-    for (const child of childrenOf(parent)) {
-      if (isObject(child)) level.push(child);
-      if (++count >= share) break;
+    try {
+      for (const child of childrenOf(parent)) {
+        if (isObject(child)) level.push(child);
+        if (++count >= share) break;
+      }
+    } catch {
+      // What cannot be listed shows no children, and the call goes on.
     }
     if (level.length >= 2 * SEARCH.valuesPerLevel) break;
   }

@@ -46,10 +46,10 @@ export const policy = /* @__PURE__ */ aspectFactory(function policy(runner: Poli
         } finally {
           execution.isInCallersContext = false;
         }
-        if (joinPoint.isAsync) return answer;
+        const promise = Promise.resolve(answer).finally(() => execution.giveUpLatestTry());
+        if (joinPoint.isAsync) return promise;
 
         // Only a call shows what such a method returns. A fallback must not hide the refusal.
-        const promise = Promise.resolve(answer);
         if (!execution.gaveNoPromise) {
           return promise.then((value) => (execution.gaveNoPromise ? refuse() : value));
         }
@@ -88,7 +88,7 @@ class Execution {
       this.#report(spentStream(this.#call));
       return this.#repeat();
     }
-    this.#attempt?.giveUp();
+    this.giveUpLatestTry();
     const link = linkSignals(this.#call, this.signal, context);
     const attempt = (this.#attempt = new Attempt(this.#outer).enter());
     try {
@@ -107,6 +107,11 @@ class Execution {
       attempt.leave();
     }
   };
+
+  /** Once the policy has answered or tries again, nobody waits for a try that is still running. */
+  giveUpLatestTry(): void {
+    this.#attempt?.giveUp();
+  }
 
   /** A bulkhead starts a call that has waited from the async context of the call before it. */
   #workAsCaller(context: unknown): Promise<unknown> {
@@ -129,15 +134,15 @@ class Execution {
  * The call with a signal that fires with the caller's or the policy's. The policy's counts only until
  * `end`: cockatiel's timeout aborts it after a success too, which would cut off a response's body.
  */
-function linkSignals(call: Call, callers: AbortSignal | undefined, context: unknown) {
-  const policys: unknown = isObject(context) && Reflect.get(context, 'signal');
-  if (!callers || !isSignal(policys) || policys === callers) return undefined;
+function linkSignals(call: Call, ofCaller: AbortSignal | undefined, context: unknown) {
+  const ofPolicy: unknown = isObject(context) && Reflect.get(context, 'signal');
+  if (!ofCaller || !isSignal(ofPolicy) || ofPolicy === ofCaller) return undefined;
 
   const controller = new AbortController();
-  const abort = (): void => controller.abort((callers.aborted ? callers : policys).reason);
-  if (callers.aborted || policys.aborted) abort();
-  const end = onAbort([callers, policys], abort);
+  const abort = (): void => controller.abort((ofCaller.aborted ? ofCaller : ofPolicy).reason);
+  if (ofCaller.aborted || ofPolicy.aborted) abort();
+  const end = onAbort([ofCaller, ofPolicy], abort);
   // `any` lets the caller abort after the try too, and leaves no listener.
-  const signal = AbortSignal.any?.([callers, controller.signal]) ?? controller.signal;
-  return { call: call.withArgs(...replaceSignal(call.args, callers, signal)), end };
+  const signal = AbortSignal.any?.([ofCaller, controller.signal]) ?? controller.signal;
+  return { call: call.withArgs(...replaceSignal(call.args, ofCaller, signal)), end };
 }

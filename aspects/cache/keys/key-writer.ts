@@ -1,8 +1,10 @@
 import { invalid } from '../../options/rules.js';
 import { isSignal } from '../../resilience/arguments.js';
-import { binaryText, bytesOf, dataKindOf, isDense } from '../data-kind.js';
+import { tagOf } from '../../values/kinds.js';
+import { binaryText, bytesOf, dataKindOf, isDense, textOf } from '../data-kind.js';
 
 const LONGEST_KEY = 100_000;
+const COLLECTIONS = ['Map', 'Set', 'Headers', 'URLSearchParams', 'FormData'];
 
 const identities = /* @__PURE__ */ new WeakMap<WeakKey, number>();
 let identityCount = 0;
@@ -77,15 +79,14 @@ export class KeyWriter {
       case 'Map':
       case 'Set':
       case 'Headers':
-        this.reserve((object as Partial<Set<unknown>>).size ?? 0);
-        return this.writeItems(`${kind}[`, [...(object as Iterable<unknown>)]);
+        return this.writeCollection(kind, object as Iterable<unknown>);
       case 'Date':
         return this.writeItems('Date[', [(object as Date).getTime()]);
       case 'bytes':
         this.reserve((object as ArrayBuffer).byteLength);
         return this.writeItems('bytes[', [object.constructor.name, binaryText(bytesOf(object))]);
       default:
-        return this.writeItems(`${kind}[`, [(object as RegExp | URL).toString()]);
+        return this.writeItems(`${kind}[`, [textOf(object)]);
     }
   }
 
@@ -94,6 +95,11 @@ export class KeyWriter {
     if (isDense(array)) return this.writeItems('[', array);
     this.text += 'sparse';
     this.writeFields(array, false);
+  }
+
+  private writeCollection(kind: string, collection: Iterable<unknown>): void {
+    this.reserve((collection as Partial<Set<unknown>>).size ?? 0);
+    this.writeItems(`${kind}[`, [...collection]);
   }
 
   private writeItems(opening: string, items: readonly unknown[]): void {
@@ -110,7 +116,17 @@ export class KeyWriter {
     if (ArrayBuffer.isView(instance)) this.reserve(instance.byteLength);
     this.isInsideInstance = true;
     this.writeFields(instance, true);
+    this.writeBuiltInContents(instance);
     this.isInsideInstance = false;
+  }
+
+  /** A form, or an instance of a class that extends `Map` or the like, can change with no field. */
+  private writeBuiltInContents(instance: object): void {
+    const tag = tagOf(instance);
+    if (COLLECTIONS.includes(tag) && Symbol.iterator in instance) {
+      this.writeCollection(tag, instance as Iterable<unknown>);
+    } else if (tag === 'Date') this.write(instance.valueOf());
+    else if (tag === 'URL') this.write(textOf(instance));
   }
 
   private writeFields(object: object, skipsGetters: boolean): void {

@@ -31,6 +31,7 @@ export class Load {
   readonly #joiners = new Set<(verdict: Verdict) => void>();
   #joining: Period | undefined;
   #verdict: Verdict | undefined;
+  #isCallersOwn = false;
   #stopWatchingLeader: (() => void) | undefined;
 
   constructor(leader: Caller) {
@@ -41,7 +42,7 @@ export class Load {
   /** Whether its result may serve anyone but the caller who started it. */
   get isShareable(): boolean {
     const kind = this.#verdict?.kind ?? 'value';
-    return kind === 'value' && !this.#leaderSignals.some(isAborted);
+    return kind === 'value' && !this.#isCallersOwn && !this.#leaderSignals.some(isAborted);
   }
 
   /** Lets others join, for a while only, so that a call that hangs does not block its key. */
@@ -84,6 +85,12 @@ export class Load {
     this.#stopWatchingLeader?.();
     for (const answer of this.#joiners) answer(verdict);
     this.#joiners.clear();
+  }
+
+  /** From now on the result is not shared or kept, even if some who joined have it already. */
+  keepToItsCaller(): void {
+    this.#isCallersOwn = true;
+    this.decide({ kind: 'alone' });
   }
 
   #note({ call, attempt }: Caller): void {

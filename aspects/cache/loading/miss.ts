@@ -51,7 +51,7 @@ export class Miss {
     const { cache, layer, identity } = this.#keyed;
     if (this.#deliveries > 0 || this.#hasCompleted) return;
     if (cache.options.key && identity !== undefined) return;
-    this.load.decide({ kind: 'alone' });
+    this.load.keepToItsCaller();
     // A part of the result that was still loading may read after the rest was kept.
     this.#dropEntry?.();
     cache.reportOnce(
@@ -98,7 +98,9 @@ export class Miss {
       layer.returnsPromise = true;
       this.#keyAtReturn = this.#keyNow(call);
       this.open();
-      return Promise.resolve(result).then(
+      // A query builder or other thenable starts its work only now.
+      const promise = watchRequestReads(this.onRead, () => Promise.resolve(result));
+      return promise.then(
         (value) => this.#resolved(value, call, save),
         (error: unknown) => {
           this.#checkArguments(call);
@@ -110,8 +112,9 @@ export class Miss {
       cache.report(uncovered(call.joinPoint, shape));
       this.load.decide({ kind: 'alone' });
     } else if (cache.stored) {
-      cache.report(
-        `${layer.name} returns no promise, so it is cached in this process, not in the store.`,
+      cache.reportOnce(
+        `${layer.name} returns no promise, so it is cached in this process, not in the store. ` +
+          'Declare it async, or give it a cache without a store.',
       );
     }
     if (shape === 'observable') return this.#record(result as Observable<unknown>, call);
@@ -126,7 +129,8 @@ export class Miss {
     this.#checkArguments(call);
     const isKept = this.#share(value, call) && this.#mayKeep([value], call);
     if (isKept && save) {
-      return save(value).then(() => {
+      // Saving runs the value's getters.
+      return watchRequestReads(this.onRead, () => save(value)).then(() => {
         this.end();
         return value;
       });

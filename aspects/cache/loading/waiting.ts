@@ -71,7 +71,8 @@ export async function askStore(
   } finally {
     leave();
   }
-  return miss.finish(result, call, () => saver(keyed, stored, Promise.resolve([lookup, stamps])));
+  const save = saver(keyed, stored, miss.load, Promise.resolve([lookup, stamps]));
+  return miss.finish(result, call, () => save);
 }
 
 /** For the first call of a method that is not declared async: it has begun before the store is asked. */
@@ -90,7 +91,7 @@ export function saveAfterStart(
     load.stamps = lookup && !lookup.hit ? await stored.stampsAfter(lookup) : undefined;
     return [lookup, load.stamps];
   };
-  return saver(keyed, stored, prepare());
+  return saver(keyed, stored, load, prepare());
 }
 
 type Destination = readonly [lookup: Lookup | undefined, stamps: string | undefined];
@@ -98,6 +99,7 @@ type Destination = readonly [lookup: Lookup | undefined, stamps: string | undefi
 function saver(
   { cache, layer }: KeyedCall,
   stored: StoredEntries,
+  load: Load,
   destination: Promise<Destination>,
 ): Save {
   return async (value) => {
@@ -105,7 +107,7 @@ function saver(
       // At once, since those who share the value may change it.
       const encoded = encode(value, 'result');
       const [lookup, stamps] = await destination;
-      if (lookup && stamps) await stored.write(lookup, stamps, encoded);
+      if (lookup && stamps && load.isShareable) await stored.write(lookup, stamps, encoded);
     } catch (error) {
       cache.report(
         `A result of ${layer.name} cannot be stored, so it is not cached. Return plain data.`,

@@ -1,5 +1,6 @@
 import type { JoinPoint } from '../../../core/index.js';
 import { invalid } from '../../options/rules.js';
+import { perRequestServices } from '../../values/per-request.js';
 import type { Address } from './entries.js';
 import { hashOf } from './format.js';
 
@@ -31,8 +32,10 @@ export class StoreNames {
    * Throws for a second instance that nothing tells from the first: it may be another tenant's. An
    * instance of one request is never the first, since another process has one of another request.
    */
-  assertFirst({ service, isPerRequest }: JoinPoint, path: string, owner: object): void {
+  assertFirst(joinPoint: JoinPoint, path: string, owner: object): void {
     if (this.#hasNamespaces) return;
+    const { service } = joinPoint;
+    const isPerRequest = joinPoint.isPerRequest || perRequestServices.has(owner);
     const name = JSON.stringify([service, path]);
     const first = this.#firstOwners.get(name) ?? new WeakRef(owner);
     this.#firstOwners.set(name, first);

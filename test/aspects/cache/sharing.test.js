@@ -3,6 +3,7 @@ import * as cockatiel from 'cockatiel';
 import { Container, intercept, token, where } from 'heddle';
 import { policy, retry, timeout, validation } from 'heddle/aspects';
 import { current, runInScope } from 'heddle/node';
+import assert from 'node:assert';
 import { getEventListeners } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -557,4 +558,97 @@ test('a namespace that gives no string is reported, and the method runs', async 
   const { service, messages } = setUp({ store: new Map(), namespace: ({ tenant }) => tenant });
   t.deepEqual([await service.find(), await service.find()], [1, 2]);
   t.regex(messages[0], /no usable key.*namespace/);
+});
+
+for (const [place, options] of PLACES) {
+  test(`a thenable that reads its request's scope serves only that request, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    const query = () => ({ then: (resolve) => nextTurn().then(tenant).then(resolve) });
+    const { service, messages } = setUp({ ...options(), awaitThenables: true }, query);
+    const ask = (name) => as(name, () => service.plain());
+    t.deepEqual([await ask('north'), await ask('south')], ['north', 'south']);
+    t.deepEqual(await Promise.all([ask('east'), ask('west')]), ['east', 'west']);
+    t.regex(messages.join(), /reads Tenant/);
+  });
+
+  test(`a getter of a result gives each request its own value, in ${place}`, async (t) => {
+    const { tenant, as } = tenants();
+    const { service } = setUp(options(), () => ({
+      get owner() {
+        return tenant();
+      },
+    }));
+    for (const name of ['north', 'south']) {
+      t.is(await as(name, async () => (await service.find()).owner), name);
+    }
+  });
+
+  test(`a load that a policy has timed out is not joined by the next call, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    let expire;
+    const deadline = {
+      execute: (run) => Promise.race([run(), new Promise((resolve) => (expire = resolve))]),
+    };
+    const { service } = setUp(options(), work, policy(deadline));
+    const first = service.find();
+    await started(1);
+    expire('fallback');
+    t.is(await first, 'fallback');
+    const second = service.find();
+    await started(2);
+    runs[1].resolve('fresh');
+    t.is(await second, 'fresh');
+  });
+
+  test(`an argument that refuses unknown names, and that key leaves out, fails no call, in ${place}`, async (t) => {
+    for (const trap of ['get', 'has', 'ownKeys']) {
+      const strict = new Proxy({}, { [trap]: () => assert.fail('no such setting') });
+      const { service } = setUp({ ...options(), key: (call) => call.args[0] });
+      t.deepEqual([await service.find(1, strict), await service.find(2, { strict })], [1, 2]);
+    }
+  });
+
+  test(`an argument that extends a built-in class is a new key once it changes, in ${place}`, async (t) => {
+    const extending = (Base, ...args) =>
+      new (class extends Base {
+        tenant = 'north';
+      })(...args);
+    for (const [argument, change] of [
+      [extending(Map), (map) => map.set('a', 1)],
+      [extending(Set), (set) => set.add(1)],
+      [extending(Date, 0), (date) => date.setTime(1)],
+      [extending(URL, 'file:///a'), (url) => (url.pathname = 'b')],
+      [extending(URLSearchParams), (query) => query.set('a', '1')],
+      [extending(Headers), (headers) => headers.set('a', '1')],
+      [new FormData(), (form) => form.set('a', '1')],
+    ]) {
+      const { service } = setUp(options());
+      const answers = [await service.find(argument), await service.find(argument)];
+      change(argument);
+      answers.push(await service.find(argument));
+      argument.tenant = 'south';
+      t.deepEqual([...answers, await service.find(argument)], [1, 1, 2, 3]);
+    }
+  });
+
+  test(`an instance that only calls itself a URL or Headers goes by identity, in ${place}`, async (t) => {
+    for (const tag of ['URL', 'Headers']) {
+      const Named = class {
+        [Symbol.toStringTag] = tag;
+      };
+      const { service } = setUp(options());
+      const [one, other] = [new Named(), new Named()];
+      t.deepEqual(
+        [await service.find(one), await service.find(other), await service.find(one)],
+        [1, 2, 1],
+      );
+    }
+  });
+}
+
+test('what keeps a method out of the store is reported once', async (t) => {
+  const { service, messages } = setUp(Object.fromEntries(PLACES)['a store']());
+  for (const id of [1, 2]) await Promise.all([service.plain(id), service.find(id, () => {})]);
+  t.is(messages.length, 2);
+  t.regex(messages.join(), /returns no promise.*Declare it async.*has no key in the store/);
 });

@@ -11,6 +11,7 @@ import {
   REQUEST,
 } from '@nestjs/core';
 import { intercept, isIntercepted, where } from 'heddle';
+import { cache } from 'heddle/aspects';
 import { HeddleModule } from 'heddle/nest';
 import { runInNewContext } from 'node:vm';
 import { passThrough, step } from '../../support/index.js';
@@ -333,4 +334,31 @@ test('wrong options are refused at once, and what is no aspect is named', (t) =>
     t.throws(() => HeddleModule.forRoot(options), { code: 'INVALID', message });
   }
   t.throws(() => HeddleModule.forRootAsync({}), { message: /option useFactory/ });
+});
+
+test("a provider that holds a request shares nothing through a cache's store", async (t) => {
+  const store = new Map();
+  const answers = [];
+  class Plans {
+    constructor(tenant) {
+      this.tenant = tenant;
+    }
+    async find() {
+      return this.tenant;
+    }
+  }
+  const messages = [];
+  const onError = (error) => messages.push(error.cause.message);
+  // Each application stands for a process, and serves its first request.
+  for (const tenant of ['north', 'south']) {
+    const providers = [
+      { ...factory('tenant', () => tenant), scope: Scope.REQUEST },
+      factory(Plans, (name) => new Plans(name), ['tenant']),
+      factory('singleton', () => ({ find: async () => tenant })),
+    ];
+    const { app } = await startWatched(t, { providers }, { aspects: [cache({ store, onError })] });
+    answers.push(await (await app.resolve(Plans)).find(), await app.get('singleton').find());
+  }
+  t.deepEqual(answers, ['north', 'north', 'south', 'north']);
+  t.regex(messages[0], /one request's instance of Plans/);
 });

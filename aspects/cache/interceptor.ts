@@ -5,7 +5,7 @@ import {
   type JoinPoint,
 } from '../../core/index.js';
 import { isAborted } from '../resilience/abort.js';
-import { signalsWithin } from '../resilience/arguments.js';
+import { signalsWithin } from '../resilience/signals.js';
 import { Attempt } from '../resilience/attempt.js';
 import { isAwaitable } from '../outcome/shape.js';
 import type { Key } from './keys/key.js';
@@ -21,12 +21,12 @@ export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {
 
   const intercept: Interceptor = (call, next) => {
     if (services.loading !== undefined) services.noteInnerCall(services.loading, call);
-    const site = layer.siteOf(call.target);
+    const method = layer.methodOf(call.target);
     let identity: unknown;
     let key: Key | undefined;
     try {
       identity = layer.identityOf(call);
-      if (!options.key || isUsable(identity, call)) key = layer.keyOf(call, site, identity);
+      if (!options.key || isUsable(identity, call)) key = layer.keyOf(call, method, identity);
     } catch (error) {
       cache.report(
         `A call of ${layer.name} has no usable key, so it is not cached. Check its size, and the key and namespace options.`,
@@ -36,7 +36,7 @@ export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {
     // What an aborted call comes to is for the method to say.
     if (key === undefined || key.signals?.some(isAborted)) return next(call);
 
-    const replay = memory.find(site.owner, site.table, key);
+    const replay = memory.find(method.owner, method.table, key);
     if (replay !== undefined) {
       layer.hasServed = true;
       return replay();
@@ -44,7 +44,17 @@ export function caching(joinPoint: JoinPoint, cache: CacheState): Interceptor {
 
     const signals = signalsOf(call, key);
     const attempt = Attempt.running();
-    const keyed: KeyedCall = { call, next, attempt, signals, identity, key, layer, cache, ...site };
+    const keyed: KeyedCall = {
+      call,
+      next,
+      attempt,
+      signals,
+      identity,
+      key,
+      layer,
+      cache,
+      ...method,
+    };
     const waiting = waitForOthers(keyed);
     if (waiting) return waiting;
 

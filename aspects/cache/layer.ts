@@ -1,7 +1,7 @@
 import { unwrap, type Call, type JoinPoint } from '../../core/index.js';
 import { fullName } from '../reporting/text.js';
 import { isObject } from '../values/kinds.js';
-import { identityOf } from './keys/key-writer.js';
+import { objectId } from './keys/key-writer.js';
 import { keyOf, type Key } from './keys/key.js';
 import type { Table } from './memory.js';
 import { ownName } from './services.js';
@@ -10,7 +10,7 @@ import type { Address } from './store/entries.js';
 import { encodeKey } from './store/format.js';
 
 /** The method of one instance, as one layer sees it. */
-export interface Site {
+export interface InstanceMethod {
   readonly owner: object;
   readonly table: Table;
   /** How many layers reached this method of this instance before this one. */
@@ -26,8 +26,8 @@ export class Layer {
   hasServed = false;
   readonly #joinPoint: JoinPoint;
   readonly #cache: CacheState;
-  readonly #sites = new WeakMap<object, Site>();
-  #siteCount = 0;
+  readonly #methods = new WeakMap<object, InstanceMethod>();
+  #instanceCount = 0;
   #distinction: Pick<Address, 'suffix' | 'source'> | undefined;
 
   constructor(joinPoint: JoinPoint, cache: CacheState) {
@@ -37,8 +37,8 @@ export class Layer {
     this.#cache = cache;
   }
 
-  siteOf(target: object): Site {
-    return this.#sites.get(target) ?? this.#addSite(target);
+  methodOf(target: object): InstanceMethod {
+    return this.#methods.get(target) ?? this.#addMethod(target);
   }
 
   /** What tells the call from the method's others: its arguments, or what `key` makes of them. */
@@ -48,18 +48,22 @@ export class Layer {
   }
 
   /** It throws for an identity that is too large. */
-  keyOf(call: Call, site: Site, identity: unknown): Key {
+  keyOf(call: Call, method: InstanceMethod, identity: unknown): Key {
     const key = keyIn(this.#cache, call.target, identity);
     const borrower = borrowerOf(call);
-    if (site.depth === 0 && !borrower) return key;
+    if (method.depth === 0 && !borrower) return key;
     return {
       ...key,
-      detail: `${site.depth}/${borrower ? identityOf(borrower) : ''}/${key.detail}`,
+      detail: `${method.depth}/${borrower ? objectId(borrower) : ''}/${key.detail}`,
     };
   }
 
   /** `undefined` when the entry belongs in memory. */
-  addressOf(call: Call, { owner, table, depth }: Site, identity: unknown): Address | undefined {
+  addressOf(
+    call: Call,
+    { owner, table, depth }: InstanceMethod,
+    identity: unknown,
+  ): Address | undefined {
     const { storeNames, services, reportOnce } = this.#cache;
     if (!storeNames || borrowerOf(call)) return undefined;
     const joinPoint = this.#joinPoint;
@@ -85,22 +89,22 @@ export class Layer {
     }
   }
 
-  #addSite(target: object): Site {
+  #addMethod(target: object): InstanceMethod {
     const { memory, services, options, reportOnce } = this.#cache;
     const owner = services.ownerOf(target);
     const table = memory.tableOf(owner, ownName(target, this.#joinPoint.name));
-    const site = { owner, table, depth: services.noteCalled(this.#joinPoint, target) };
-    this.#sites.set(target, site);
+    const method = { owner, table, depth: services.noteCalled(this.#joinPoint, target) };
+    this.#methods.set(target, method);
 
     const isUndecided =
       options.shared === undefined && !options.store && typeof target === 'object';
-    if (++this.#siteCount === 2 && isUndecided && !this.hasServed) {
+    if (++this.#instanceCount === 2 && isUndecided && !this.hasServed) {
       reportOnce(
         `${this.name} is called on a new instance before any hit, and each instance has entries of ` +
           'its own. Make the service a singleton, or set shared: true. Set shared: false if this is meant.',
       );
     }
-    return site;
+    return method;
   }
 }
 

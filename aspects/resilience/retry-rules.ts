@@ -5,7 +5,8 @@ import { contain, type FaultOptions, type Report } from '../reporting/faults.js'
 import { fullName } from '../reporting/text.js';
 import { isPromise } from '../values/kinds.js';
 import { onAbort } from './abort.js';
-import { hasOneShot, signalAmong } from './arguments.js';
+import { signalAmong } from './signals.js';
+import { hasOneShot } from './streams.js';
 
 /** What `retry` takes. */
 export interface RetryOptions extends ThenableOptions, FaultOptions {

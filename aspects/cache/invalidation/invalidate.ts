@@ -86,7 +86,7 @@ class Invalidation {
     const mayBeNested = name !== method || (method === undefined && services.paths.size > 0);
     const isKnown = this.#isCalled || this.#isWoven || this.#isClass;
     if (mayBeNested || !isKnown) memory.forget(undefined, name);
-    else if (name !== undefined && key && !key.hasStranger) {
+    else if (name !== undefined && key && !key.hasNewIdentity) {
       memory.forgetKey(this.#owner, name, key);
     } else memory.forget(this.#owner, name);
   }

@@ -1,5 +1,5 @@
 import { invalid } from '../../options/rules.js';
-import { isSignal } from '../../resilience/arguments.js';
+import { isSignal } from '../../resilience/signals.js';
 import { tagOf } from '../../values/kinds.js';
 import { binaryText, bytesOf, dataKindOf, isDense, textOf } from '../data-kind.js';
 
@@ -10,7 +10,7 @@ const identities = /* @__PURE__ */ new WeakMap<WeakKey, number>();
 let identityCount = 0;
 
 /** A number that stands for this very object. */
-export function identityOf(thing: WeakKey): number {
+export function objectId(thing: WeakKey): number {
   if (!identities.has(thing)) identities.set(thing, ++identityCount);
   return identities.get(thing) as number;
 }
@@ -24,7 +24,7 @@ export class KeyWriter {
   /** They tell when a caller stops waiting, not what it asks for, so they are left out. */
   signals: AbortSignal[] | undefined = undefined;
   /** Whether it met an instance or function that no key has held before. */
-  hasStranger = false;
+  hasNewIdentity = false;
   private readonly path: object[] = [];
   private isInsideInstance = false;
 
@@ -150,8 +150,8 @@ export class KeyWriter {
   }
 
   private writeIdentity(thing: WeakKey): void {
-    this.hasStranger ||= !identities.has(thing);
-    this.text += `#${identityOf(thing)},`;
+    this.hasNewIdentity ||= !identities.has(thing);
+    this.text += `#${objectId(thing)},`;
   }
 
   private takeSignal(value: unknown): boolean {

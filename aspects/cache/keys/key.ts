@@ -1,4 +1,4 @@
-import { isSignal } from '../../resilience/arguments.js';
+import { isSignal } from '../../resilience/signals.js';
 import { isPlainObject } from '../../values/kinds.js';
 import { KeyWriter } from './key-writer.js';
 
@@ -10,7 +10,7 @@ export interface Key {
   readonly detail: string;
   readonly signals?: readonly AbortSignal[] | undefined;
   /** Whether it holds an instance or function that no key has held before. */
-  readonly hasStranger?: boolean | undefined;
+  readonly hasNewIdentity?: boolean | undefined;
 }
 
 /** Starts each written key, so that any other string can stand for itself. */
@@ -20,8 +20,8 @@ const LONGEST_UNWRITTEN = 1000;
 /** The key of a list of arguments, or of what the `key` option gave. It throws for one too large. */
 export function keyOf(identity: unknown): Key {
   if (!Array.isArray(identity)) {
-    const { main, detail, hasStranger } = keyOf([identity]);
-    return { main, detail: `=${detail}`, hasStranger };
+    const { main, detail, hasNewIdentity } = keyOf([identity]);
+    return { main, detail: `=${detail}`, hasNewIdentity };
   }
   const first: unknown = identity[0];
   if (identity.length === 1 && standsForItself(first)) return { main: first, detail: '' };
@@ -39,7 +39,12 @@ export function keyOf(identity: unknown): Key {
     if (index < givenCount) writer.write(identity[index]);
     else (writer.signals ??= []).push(identity[index] as AbortSignal);
   }
-  return { main, detail: writer.text, signals: writer.signals, hasStranger: writer.hasStranger };
+  return {
+    main,
+    detail: writer.text,
+    signals: writer.signals,
+    hasNewIdentity: writer.hasNewIdentity,
+  };
 }
 
 export function isSameKey(a: Key, b: Key): boolean {

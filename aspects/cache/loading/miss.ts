@@ -4,18 +4,18 @@ import { isService, shapeOfResult } from '../../outcome/shape.js';
 import { contain } from '../../reporting/faults.js';
 import { oneLine } from '../../reporting/text.js';
 import { uncovered } from '../../reporting/uncovered.js';
-import { isForOneReader } from '../../resilience/arguments.js';
+import { isForOneReader } from '../../resilience/streams.js';
 import { Attempt } from '../../resilience/attempt.js';
 import { isObject, isPromise } from '../../values/kinds.js';
 import { isSameKey, type Key } from '../keys/key.js';
-import type { Layer, Site } from '../layer.js';
+import type { Layer, InstanceMethod } from '../layer.js';
 import { Load, type Caller } from './load.js';
 import type { Claim, Place, Replay } from '../memory.js';
 import { MOST_EMISSIONS, record, replayOf } from './observable.js';
 import type { CacheState } from '../state.js';
 
 /** A call that has a key, on its way through one layer. */
-export interface KeyedCall extends Caller, Place, Site {
+export interface KeyedCall extends Caller, Place, InstanceMethod {
   readonly next: Next;
   /** Its arguments, or what the `key` option made of them. */
   readonly identity: unknown;

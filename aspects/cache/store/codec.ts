@@ -1,5 +1,5 @@
 import { invalid } from '../../options/rules.js';
-import { isSignal } from '../../resilience/arguments.js';
+import { isSignal } from '../../resilience/signals.js';
 import { binaryText, bytesOf, dataKindOf, isDense } from '../data-kind.js';
 
 /** JSON in which every array starts with a tag, so that no value can pass for another type. */

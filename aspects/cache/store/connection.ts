@@ -32,15 +32,15 @@ const REST_MS = 1000;
 /** A store whose operations reject when they fail or are late. Keyv hides most of its failures. */
 export class Connection {
   readonly #store: Keyv;
-  readonly #patienceMs: number;
+  readonly #timeoutMs: number;
   readonly #report: Report;
   #rest: Period | undefined;
   #lastEvent: { readonly error: unknown } | undefined;
 
-  constructor(store: CacheStore, patienceMs: number, report: Report) {
+  constructor(store: CacheStore, timeoutMs: number, report: Report) {
     const keyv: Keyv = store;
     this.#store = keyv;
-    this.#patienceMs = patienceMs;
+    this.#timeoutMs = timeoutMs;
     this.#report = report;
     // The Redis adapter turns a failure into this event, and resolves as if all were well.
     const emitter = keyv.opts?.emitErrors === false ? keyv.store : keyv;
@@ -51,7 +51,7 @@ export class Connection {
   }
 
   /** For work that a call can do without. It gives `undefined` if the store fails, or has just now. */
-  async ifWell<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+  async ifAvailable<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
     if (this.#rest && !this.#rest.isOver()) return undefined;
     const before = this.#lastEvent;
     try {
@@ -106,8 +106,8 @@ export class Connection {
   async #checked<Result>(operation: () => Result): Promise<Awaited<Result>> {
     const before = this.#lastEvent;
     const late = (): Error =>
-      new HeddleError('TIMEOUT', `The store gave no answer in ${this.#patienceMs} ms.`);
-    const answer = await race(operation(), this.#patienceMs, late);
+      new HeddleError('TIMEOUT', `The store gave no answer in ${this.#timeoutMs} ms.`);
+    const answer = await race(operation(), this.#timeoutMs, late);
     if (this.#lastEvent !== before) throw this.#lastEvent?.error;
     return answer as Awaited<Result>;
   }

@@ -56,11 +56,11 @@ export class StoredEntries {
   readonly #forgetting = new Map<string, Promise<void>>();
   readonly #readings = new Set<Reading>();
 
-  constructor(store: CacheStore, ttlMs: number | undefined, patienceMs: number, report: Report) {
+  constructor(store: CacheStore, ttlMs: number | undefined, timeoutMs: number, report: Report) {
     if (!globalThis.crypto?.subtle) {
       throw invalid('A store needs Web Crypto. Serve the page over HTTPS.');
     }
-    this.#connection = new Connection(store, patienceMs, report);
+    this.#connection = new Connection(store, timeoutMs, report);
     this.#stamps = new Stamps(this.#connection, ttlMs);
     this.#ttlMs = ttlMs;
     this.#report = report;
@@ -75,7 +75,7 @@ export class StoredEntries {
       this.#readings.add(reading);
       try {
         const hashes = await hashesOf(key).finally(() => this.#unsent.delete(name));
-        return await this.#connection.ifWell(() => this.#read(address, hashes, reading));
+        return await this.#connection.ifAvailable(() => this.#read(address, hashes, reading));
       } finally {
         this.#readings.delete(reading);
       }
@@ -87,13 +87,13 @@ export class StoredEntries {
 
   /** The stamps for a load that begins once they are known. */
   stampsBefore({ scopes, stamps }: Lookup): Promise<string | undefined> {
-    return this.#connection.ifWell(() => this.#stamps.complete(scopes, stamps));
+    return this.#connection.ifAvailable(() => this.#stamps.complete(scopes, stamps));
   }
 
   /** The stamps for a load that has begun already. They count if no invalidation ever came before. */
   async stampsAfter(lookup: Lookup): Promise<string | undefined> {
     const stamps = await this.stampsBefore(lookup);
-    const changed = await this.#connection.ifWell(() =>
+    const changed = await this.#connection.ifAvailable(() =>
       this.#stamps.wereEverChanged(lookup.scopes),
     );
     return changed === false ? stamps : undefined;
@@ -101,7 +101,7 @@ export class StoredEntries {
 
   async write({ entryKey, source }: Lookup, stamps: string, value: Encoded): Promise<void> {
     const expires = this.#ttlMs && Date.now() + this.#ttlMs;
-    await this.#connection.ifWell(() =>
+    await this.#connection.ifAvailable(() =>
       this.#connection.write(entryKey, printEntry({ stamps, source, expires, value }), this.#ttlMs),
     );
   }

@@ -7,25 +7,26 @@ import { hashOf } from './format.js';
 /** Minifiers give names such as `e`, `_t` and `Qe$1`. */
 const MINIFIED = /^_?[\w$]{1,3}(?:\$\d+)?$/;
 
-interface Author {
+interface Implementation {
   readonly type: WeakRef<object> | undefined;
   readonly code: string;
   readonly source: Promise<string>;
 }
 
 /** The code that goes by each label on a store, whichever cache it came through. */
-const authorsByStore = /* @__PURE__ */ new WeakMap<object, Map<string, Author[]>>();
+const implementationsByStore = /* @__PURE__ */ new WeakMap<object, Map<string, Implementation[]>>();
 
 /** Tells services apart in the store, where an object's identity means nothing. */
 export class StoreNames {
-  readonly #authors: Map<string, Author[]>;
+  readonly #implementations: Map<string, Implementation[]>;
   readonly #hasNamespaces: boolean;
   readonly #firstOwners = new Map<string, WeakRef<object>>();
 
   constructor(store: object, hasNamespaces: boolean) {
-    this.#authors = authorsByStore.get(store) ?? new Map<string, Author[]>();
+    this.#implementations =
+      implementationsByStore.get(store) ?? new Map<string, Implementation[]>();
     this.#hasNamespaces = hasNamespaces;
-    authorsByStore.set(store, this.#authors);
+    implementationsByStore.set(store, this.#implementations);
   }
 
   /**
@@ -57,18 +58,18 @@ export class StoreNames {
 
     const code = type ? codeOfClass(type) : String(method);
     const group = JSON.stringify(type ? [service] : [service, String(name)]);
-    const authors = this.#authors.get(group) ?? [];
-    let author = authors.find((each) => each.code === code);
-    if (!author) {
+    const implementations = this.#implementations.get(group) ?? [];
+    let implementation = implementations.find((each) => each.code === code);
+    if (!implementation) {
       const source = hashOf(code).then((hash) => hash.slice(0, 16));
-      author = { type: type && new WeakRef(type), code, source };
-      this.#authors.set(group, [...authors, author]);
+      implementation = { type: type && new WeakRef(type), code, source };
+      this.#implementations.set(group, [...implementations, implementation]);
     }
-    if (author.type?.deref() !== type && MINIFIED.test(service) && !this.#hasNamespaces) {
+    if (implementation.type?.deref() !== type && MINIFIED.test(service) && !this.#hasNamespaces) {
       throw invalid(`Two classes are called ${service}. Give each a label of its own.`);
     }
-    const position = this.#authors.get(group)?.indexOf(author);
-    return { suffix: position ? `:class${position}` : '', source: author.source };
+    const position = this.#implementations.get(group)?.indexOf(implementation);
+    return { suffix: position ? `:class${position}` : '', source: implementation.source };
   }
 }
 

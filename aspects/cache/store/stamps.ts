@@ -4,7 +4,7 @@ import { invalidatedKey, stampKey } from './format.js';
 /** The scopes that an entry lies in: everything, its service, its method and its key. */
 export type Scopes = readonly [all: string, service: string, method: string, key: string];
 
-export interface Invalidation {
+interface StampChange {
   readonly scope: string;
   /** The stamps of keys expire, since there is no end to keys. */
   readonly isKey: boolean;
@@ -23,7 +23,7 @@ export class Stamps {
   readonly #connection: Connection;
   readonly #keyLifeMs: number | undefined;
   /** Invalidations that the store failed to take, by scope. */
-  readonly #owed = new Map<string, Invalidation>();
+  readonly #owed = new Map<string, StampChange>();
   #catchingUp: Promise<void> | undefined;
 
   constructor(connection: Connection, ttlMs: number | undefined) {
@@ -52,13 +52,13 @@ export class Stamps {
   }
 
   /** One that fails is owed, and is tried again before this process next reads the store. */
-  async change(invalidation: Invalidation): Promise<void> {
+  async change(change: StampChange): Promise<void> {
     try {
       // The mark goes first: whoever has read the new stamp must find it.
-      await this.#write(invalidatedKey(invalidation.scope), 'yes', invalidation);
-      await this.#renew(invalidation);
+      await this.#write(invalidatedKey(change.scope), 'yes', change);
+      await this.#renew(change);
     } catch (error) {
-      this.#owed.set(invalidation.scope, invalidation);
+      this.#owed.set(change.scope, change);
       if (this.#owed.size > MOST_OWED) {
         this.#owed.clear();
         this.#owed.set('', { scope: '', isKey: false });
@@ -81,13 +81,13 @@ export class Stamps {
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
-  async #renew(invalidation: Invalidation): Promise<string> {
+  async #renew(change: StampChange): Promise<string> {
     const stamp = `${Date.now()}-${crypto.randomUUID()}`;
-    await this.#write(stampKey(invalidation.scope), stamp, invalidation);
+    await this.#write(stampKey(change.scope), stamp, change);
     return stamp;
   }
 
-  #write(key: string, text: string, { isKey }: Invalidation): Promise<void> {
+  #write(key: string, text: string, { isKey }: StampChange): Promise<void> {
     const connection = this.#connection;
     return isKey
       ? connection.write(key, text, this.#keyLifeMs)

@@ -59,7 +59,7 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
   options: LoggingOptions = {},
 ): Aspect {
   checkOptions('logging', options, {
-    logger: rule("winston, pino, console, consola or Nest's logger", isObject),
+    logger: rule('a logger, such as winston, pino, console or { log(entry) {} }', isObject),
     level: TEXT,
     errorLevel: TEXT,
     args: BOOLEAN,

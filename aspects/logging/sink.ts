@@ -3,7 +3,7 @@ import { hasMethods } from '../values/kinds.js';
 import { toLine, toText, type LogEntry } from './entry.js';
 import { isWinston, winstonSink } from './winston.js';
 
-/** winston, pino, `console`, Nest's logger, consola, or an object with only `log(entry)`. */
+/** winston, pino, `console`, Nest's logger, consola, log4js, loglevel, or any object with `log(entry)`. */
 export type Logger =
   | { log(entry: LogEntry): unknown; isLevelEnabled?(level: string): boolean }
   | { info(fields: object, message: string): unknown; isLevelEnabled?(level: string): boolean };
@@ -19,8 +19,10 @@ export interface Sink {
 interface AnyLogger {
   readonly isLevelEnabled?: (level: string) => boolean;
   readonly log: (entry: LogEntry) => unknown;
-  /** pino's */
-  readonly levels?: { readonly values?: object };
+  /** pino's has `values`. loglevel's has a number for each level. */
+  readonly levels?: { readonly values?: object; readonly [level: string]: unknown };
+  /** loglevel's */
+  readonly getLevel: () => number;
   /** consola's */
   readonly level: number;
   readonly options: { readonly types: Readonly<Record<string, { readonly level?: number }>> };
@@ -30,6 +32,8 @@ interface AnyLogger {
 
 const CONSOLE_LEVELS = ['debug', 'info', 'warn', 'error'];
 const NEST_LEVELS = ['verbose', 'debug', 'log', 'warn', 'error', 'fatal'];
+/** The source of a function whose first parameter is called `entry` or the like, or is taken apart. */
+const ENTRY_PARAMETER = /^[^(]*\(\s*(?:\{|\w*entry\b)/i;
 
 /** Loggers agree on the names of their methods, and on nothing else, so each is told by its marks. */
 export function sinkFor(given: object, level: string, onFailure: (error: unknown) => void): Sink {
@@ -49,19 +53,27 @@ function otherSink(logger: AnyLogger, level: string): Sink | undefined {
     return { isEnabled, write: (entry) => send(logger, method, '%s', toLine(entry)) };
   }
   if (hasMethods(logger, 'log', 'withTag', 'addReporter')) return consolaSink(logger, level);
+  if (hasMethods(logger, 'log', 'getLevel', 'methodFactory')) return loglevelSink(logger, level);
+  const isLog4js = hasMethods(logger, 'log', 'addContext', 'setParseCallStackFunction');
+  if (isLog4js) return lineSink(logger, level, isEnabled);
   if (takesFieldsFirst(logger)) {
     if (!hasMethods(logger, level)) return undefined;
     const write: Sink['write'] = ({ message, call }, context) =>
       send(logger, level, context ? { ...context, call } : { call }, message);
     return { isEnabled, write };
   }
-  if (takesEntries(logger)) return { isEnabled, write: (entry) => logger.log(entry) };
-  if (hasMethods(logger, 'log', 'warn', 'verbose') && !('info' in logger)) {
-    return nestSink(logger, level === 'info' ? 'log' : level);
+  if (hasMethods(logger, 'log')) {
+    const entrySink: Sink = { isEnabled, write: (entry) => logger.log(entry) };
+    const isWinstonModule = hasMethods(logger, 'createLogger', 'unhandleExceptions');
+    if (isWinstonModule || ENTRY_PARAMETER.test(String(logger.log))) return entrySink;
+    const isNest = hasMethods(logger, 'warn', 'verbose') && !('info' in logger);
+    if (isNest) return nestSink(logger, level === 'info' ? 'log' : level);
+    // With two parameters, it could take a level and a message, or a message and its fields.
+    if (logger.log.length < 2) return entrySink;
   }
   throw invalid(
-    'logging() cannot tell how to call this logger. Give it winston, pino, console, consola, ' +
-      "Nest's logger, or { log: (entry) => logger[entry.level](entry.message, entry.call) }.",
+    'logging() cannot tell how to call this logger. Say how, with an object such as ' +
+      '{ log: (entry) => logger[entry.level](entry.message, entry.call) }.',
   );
 }
 
@@ -71,35 +83,31 @@ function takesFieldsFirst(logger: AnyLogger): boolean {
   return hasMethods(logger, 'info') && !('log' in logger);
 }
 
-/** With methods for levels beside it, `log` could as well take a level or a message. */
-function takesEntries(logger: AnyLogger): boolean {
-  const isWinstonModule = hasMethods(logger, 'log', 'createLogger', 'unhandleExceptions');
-  const hasLevelMethods = 'info' in logger || 'warn' in logger;
-  return (
-    isWinstonModule || (hasMethods(logger, 'log') && logger.log.length < 2 && !hasLevelMethods)
-  );
+function consolaSink(logger: AnyLogger, level: string): Sink | undefined {
+  const { types } = logger.options;
+  if (!Object.hasOwn(types, level)) return undefined;
+  return lineSink(logger, level, () => (types[level]?.level ?? 0) <= logger.level);
 }
 
-function consolaSink(logger: AnyLogger, level: string): Sink | undefined {
-  const type = logger.options.types[level];
-  if (!Object.hasOwn(logger.options.types, level)) return undefined;
-  return {
-    isEnabled: () => (type?.level ?? 0) <= logger.level,
-    write: (entry) => send(logger, level, toText(entry)),
-  };
+function loglevelSink(logger: AnyLogger, level: string): Sink | undefined {
+  const rank = logger.levels?.[level.toUpperCase()];
+  if (typeof rank !== 'number') return undefined;
+  return lineSink(logger, level, () => rank >= logger.getLevel());
 }
 
 function nestSink(logger: AnyLogger, level: string): Sink | undefined {
-  if (!NEST_LEVELS.includes(level) || !hasMethods(logger, level)) return undefined;
-  return {
-    isEnabled() {
-      // A `Logger` hands on to the application's logger. Only a `ConsoleLogger` can be asked.
-      const printer = logger.localInstance ?? logger;
-      return !('setLogLevels' in printer) || (printer.isLevelEnabled?.(level) ?? true);
-    },
-    // A second argument would be printed as a message of its own, or taken for the context.
-    write: (entry) => send(logger, level, toText(entry)),
-  };
+  if (!NEST_LEVELS.includes(level)) return undefined;
+  return lineSink(logger, level, () => {
+    // A `Logger` hands on to the application's logger. Only a `ConsoleLogger` can be asked.
+    const printer = logger.localInstance ?? logger;
+    return !('setLogLevels' in printer) || (printer.isLevelEnabled?.(level) ?? true);
+  });
+}
+
+/** One argument only: a second would make the line a format, or be taken for Nest's context. */
+function lineSink(logger: AnyLogger, level: string, isEnabled: () => boolean): Sink | undefined {
+  if (!hasMethods(logger, level)) return undefined;
+  return { isEnabled, write: (entry) => send(logger, level, toText(entry)) };
 }
 
 /** The method is read each time, as pino replaces its methods when its level changes. */

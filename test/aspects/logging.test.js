@@ -402,11 +402,23 @@ test('pino with only custom levels, and winston with its level on the transport,
   t.like(log.entries(), [{ level: 'audit' }, { level: 'audit' }, undefined]);
 });
 
+test('a home-made logger gets entries through log, whatever else it has', (t) => {
+  const levels = [];
+  const other = () => t.fail();
+  const loggers = [
+    { log: (it) => levels.push(it.level), info: other, warn: other, error: other },
+    { log: (...args) => levels.push(args[0].level), warn: other },
+    { log: (logEntry, _options) => levels.push(logEntry.level) },
+    { log: ({ level }) => levels.push(level), warn: other, verbose: other },
+  ];
+  for (const logger of loggers) intercept(new Shop(), [logging({ logger })]).login();
+  t.deepEqual(levels, Array(2 * loggers.length).fill('info'));
+});
+
 test('a logger whose way of being called is in doubt is refused, with the remedy', (t) => {
   const method = () => {};
   for (const logger of [
-    { log: method, info: method },
-    { log: method, warn: method },
+    { log(_text, _entry) {}, info: method },
     { log(_level, _text) {} },
     { write: method },
   ]) {

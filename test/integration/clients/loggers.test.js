@@ -79,17 +79,30 @@ test("bunyan and Fastify's logger get fields and a message", (t) => {
   t.notThrows(() => callBoth(Fastify().log));
 });
 
-test('log4js and loglevel are refused, and work by the remedy that the error gives', (t) => {
+test('log4js gets one line at the level asked for, and none is built when it is off', (t) => {
   log4js.configure({
     appenders: { kept: { type: 'recording' } },
     categories: { default: { appenders: ['kept'], level: 'info' } },
   });
   const logger = log4js.getLogger();
-  for (const unknown of [logger, loglevel]) {
-    t.throws(() => logging({ logger: unknown }), { message: /cannot tell how to call/ });
-  }
-  callBoth({ log: (entry) => logger[entry.level](entry.message, entry.call) });
-  t.is(log4js.recording().replay()[0].data[0], 'Shop.find called');
+  t.is(callBoth(logger, { level: 'debug' }), 0);
+  callBoth(logger, { errorLevel: 'error' });
+  const events = log4js.recording().replay();
+  t.is(events.map(({ level }) => level.levelStr).join(), 'INFO,INFO,INFO,ERROR');
+  t.regex(events[0].data.join(), /called with {"id":"%s"}$/);
+  t.throws(() => logging({ logger, level: 'loud' }), { message: /no level "loud"/ });
+});
+
+test('loglevel gets one line at the level asked for, and none is built when it is off', (t) => {
+  const printed = [];
+  const logger = loglevel.getLogger('shop');
+  logger.methodFactory = (level) => (line) => printed.push({ level, line });
+  logger.setLevel('info');
+  t.is(callBoth(logger, { level: 'debug' }), 0);
+  callBoth(logger, { errorLevel: 'error' });
+  t.is(printed.map(({ level }) => level).join(), 'info,info,info,error');
+  t.regex(printed[0].line, /^#\d+ Shop.find called with {"id":"%s"}$/);
+  t.throws(() => logging({ logger, level: 'log' }), { message: /no level "log"/ });
 });
 
 test('a Temporal value is logged as its text', (t) => {

@@ -37,7 +37,9 @@ const SECRET_KEYS = words(`
   ccnum creditCard cvv cvv2 cardCvc securityCode pin pinCode cardPin pinValue otp totp otpCode mfaCode 2faCode
   recoveryCodes backupCodes verificationCode code_verifier mnemonic seedPhrase psk sig signature
   Stripe-Signature X-Hub-Signature-256 passwordResetUrl SAMLResponse client_assertion GITHUB_PAT
-  client-key-data securityAnswer ssn socialSecurityNumber STRIPE_KEY`);
+  client-key-data securityAnswer ssn socialSecurityNumber STRIPE_KEY _csrf xsrf consumerKey
+  x-functions-key storepass keypass tokenDetails secretsByName credentialsPerType passwordAndUserName
+  secretEndpoint cookie_AT passwordSignIn`);
 
 const ORDINARY_KEYS = words(`
   id key code name email author authority authorId authType authMethod passenger passport bypass compass
@@ -81,6 +83,13 @@ test('an amount is kept as a number, and hidden as anything else', (t) => {
 
 /** Each text as it is logged, with what is hidden between ⟦ and ⟧. */
 const TEXTS = [
+  'jdbc:oracle:thin:scott/⟦tiger⟧@db:1521/shop',
+  'shop:⟦p@ss:w0rd⟧@tcp(db:3306)/shop',
+  '[["accept","text/html"],["x-api-key",⟦"hunter2"⟧]]',
+  '["password","email","name"]',
+  `⟦sb_secret_${BODY}⟧`,
+  'UPDATE users SET password = $1, token = ? WHERE id = $2',
+  'password=⟦$1 000⟧',
   // Names and values
   'DB_PASSWORD=⟦ab&hunter2⟧',
   'DB_PASSWORD=⟦ab&c=hunter2 x⟧\nDB_PORT=5432',
@@ -253,6 +262,7 @@ test('a value is hidden when the field beside it gives a secret name', (t) => {
     'property value',
     'header values',
     'name args',
+    'type value',
   ]) {
     const [name, value] = words(pair);
     t.deepEqual(copyOf({ [value]: S, [name]: 'password' }), { [value]: R, [name]: 'password' });
@@ -263,6 +273,21 @@ test('a value is hidden when the field beside it gives a secret name', (t) => {
 test('a flag or a missing value under a secret key is kept', (t) => {
   const value = { withCredentials: true, token: null, password: undefined };
   t.deepEqual(copyOf(value), value);
+});
+
+test('a key in redact hides a flag too', (t) => {
+  const options = { redact: ['pregnant'] };
+  t.deepEqual(copyOf([{ pregnant: true }, { pregnant: null }, 'pregnant=false'], options), [
+    { pregnant: R },
+    { pregnant: R },
+    `pregnant=${R}`,
+  ]);
+  t.deepEqual(logged([true], options, undefined, 'setPregnant')[0].args, [R]);
+});
+
+test("the name of a form's field in redact is both a key and a path", (t) => {
+  const copy = copyOf({ 'user[iban]': S, user: { iban: 1, id: 2 } }, { redact: ['user[iban]'] });
+  t.deepEqual(copy, { 'user[iban]': R, user: { iban: R, id: 2 } });
 });
 
 test("a method's name hides what a setter or auth is given", (t) => {

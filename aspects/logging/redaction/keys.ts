@@ -1,13 +1,16 @@
-/** What a key says of its value. Under a `count` key a number is kept, and anything else hidden. */
-export type Secrecy = 'plain' | 'count' | 'secret';
+/**
+ * What a key says of its value. Under a `count` key a number is kept, and under a `secret` key only a
+ * flag or a missing value. A `listed` key is one that the user named in `redact`, and keeps nothing.
+ */
+export type Secrecy = 'plain' | 'count' | 'secret' | 'listed';
 
 /** Found anywhere in a key, once its case and separators are gone. */
 const SECRET_PARTS = [
-  /pass(?:word|wd|phrase|code)|(?:db|pg|user|admin|require)pass$/,
+  /pass(?:word|wd|phrase|code)|(?:db|pg|user|admin|require|store|key)pass$/,
   /secret(?!ar[yi])|token(?!i[sz]er)|credential/,
   /authori[sz]ation|masterauth|samlresponse|clientassertion|git(?:hub|lab)pat$/,
   /cookie|sess(?:ion)?id|connectsid/,
-  /(?:api|access|account|app|auth|client|license|role|service|session|shared|subscription)key/,
+  /(?:api|access|account|app|auth|client|consumer|functions|license|role|service|session|shared|subscription)key/,
   /(?:private|priv|signing|encryption|master|ssh|hmac)key/,
   /(?:security|recovery|backup|verification|mfa|2fa)code|codeverifier|securityanswer/,
   /mnemonic|seedphrase/,
@@ -20,14 +23,18 @@ const KEY_VARIABLE =
 
 /** Too short to look for inside other words: `DB_PASS` and `pinCode`, but not `bypass` or `spin`. */
 const SHORT_NAME =
-  /(auth|bearer|creds|cv[cv]|jwt|t?otp|pass|pin|psk|pwd?|sig|signature|ssn)(code|hash|header|value)?\d*$/;
+  /(auth|bearer|creds|[cx]srf|cv[cv]|jwt|t?otp|pass|pin|psk|pwd?|sig|signature|ssn)(code|hash|header|value)?\d*$/;
 
-/** The last word of a key that tells about a secret, and does not hold it: `token_type`. */
-const ABOUT_A_SECRET = /_(?:type|name|at|arn|endpoint|policy)$|tokens?_(?:details|usage)$/;
+/** The last words of a key that tells about a secret, and does not hold it: `token_type`. */
+const ABOUT_A_SECRET =
+  /_(?:type|name|arn|policy)$|(?:ed|expires)_at$|(?:token|ation)_endpoint$|_tokens_details$|tokens?_usage$/;
+
+/** `tokensByName` and `passwordAndName` hold secrets, whatever their last word is. */
+const JOINING_WORD = /_(?:by|per|for|and|or|with)_/;
 
 /** The words of a key whose number is an amount: `max_tokens`, `passwordMinLength`. */
 const AMOUNT =
-  /(?:^|_)tokens(?:_|$)|_(?:count|length|limit|size|budget|rounds|attempts|ttl|age|timeout|expiry|expires|in|ms|seconds)$/;
+  /(?:^|_)tokens(?:_|$)|_(?:count|length|limit|size|budget|rounds|attempts|ttl|age|timeout|expiry|expires|expires_in|ms|seconds)$/;
 
 const WORD = /[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
 const LONGEST_KEY = 1000;
@@ -49,19 +56,21 @@ export class KeyRules {
     const isListed = this.#secretKeys.some((listed) =>
       listed.length > 2 ? plain.includes(listed) : plain === listed,
     );
-    if (isListed) return 'secret';
+    if (isListed) return 'listed';
     if (!SECRET_PARTS.some((part) => part.test(plain))) {
       return KEY_VARIABLE.test(key) || endsInShortName(key, plain) ? 'secret' : 'plain';
     }
     const words = wordsOf(key).join('_');
-    if (ABOUT_A_SECRET.test(words)) return 'plain';
+    if (ABOUT_A_SECRET.test(words) && !JOINING_WORD.test(words)) return 'plain';
     return AMOUNT.test(words) ? 'count' : 'secret';
   }
 }
 
 /** `true`, `false` and a missing value give nothing away, and help to find a fault. */
 export function hides(secrecy: Secrecy, value: unknown): boolean {
-  if (secrecy === 'plain' || value === undefined || value === null) return false;
+  if (secrecy === 'plain' || value === undefined) return false;
+  if (secrecy === 'listed') return true;
+  if (value === null) return false;
   return typeof value === 'number' ? secrecy === 'secret' : typeof value !== 'boolean';
 }
 

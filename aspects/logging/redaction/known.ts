@@ -30,8 +30,11 @@ export class KnownSecrets {
     const secrets = this.#secrets;
     if (secrets.length === 0) return false;
     if (typeof item === 'number') return item >= SMALLEST_NUMBER && secrets.includes(String(item));
-    const isThere = secrets.some((secret) => item.includes(probeOf(secret)));
-    return isThere && this.spansIn(item).length > 0;
+    for (const secret of secrets) {
+      const probe = probeOf(secret);
+      if (probe.length <= item.length && item.includes(probe)) return this.spansIn(item).length > 0;
+    }
+    return false;
   }
 
   spansIn(text: string): Span[] {

@@ -9,7 +9,7 @@ const COLUMN_WORD =
   /^(?:id|uuid|name|username|email|phone|address|role|roles|status|type|title|at|date|salt|active|avatar)$/;
 
 /** The fields of `{ name: 'password', value }`, as headers, tags and validators' errors have them. */
-export const NAME_FIELD = /^(?:(?:parameter)?(?:name|key)|field|header|path|property)$/i;
+export const NAME_FIELD = /^(?:(?:parameter)?(?:name|key)|field|header|path|property|type)$/i;
 export const VALUE_FIELD = /^(?:(?:parameter)?values?|val|args)$/i;
 
 export function secrecyOfName(name: unknown, keys: KeyRules): Secrecy {

@@ -6,12 +6,15 @@ export type Path = readonly (string | number)[];
 
 const ANY = '*';
 const STEP = /(?:^|(?!^)\.)(\*|[^.[\]*]+)|\[(?:(\*|\d+)|"([^"]+)"|'([^']+)')\]/gy;
+/** The name of a form's field, such as `card[number]`. */
+const FORM_FIELD = /^[\w-]+(?:\[[a-z_][\w-]+\])+$/i;
 
 export function isPath(text: string): boolean {
   return /[.[\]*]/.test(text);
 }
 
 export function parsePath(text: string): Path {
+  if (FORM_FIELD.test(text)) return text.split('[').map(normalise);
   const steps = [...text.matchAll(STEP)];
   if (steps.map(([step]) => step).join('') !== text) {
     throw invalid(

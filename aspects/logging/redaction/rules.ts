@@ -74,7 +74,7 @@ export class RedactionRules {
     });
     const positions = listed.filter((item) => typeof item === 'number');
     const ownName = method.slice(method.lastIndexOf('.') + 1);
-    const isSecret = this.keys.secrecyOf(ownName) === 'secret';
+    const isSecret = ['secret', 'listed'].includes(this.keys.secrecyOf(ownName));
     // The name of an accessor or a setter is the key of its value, and `auth` is Redis's command.
     if (isSecret && (kind === 'set' || /^set[A-Z_]/.test(ownName))) positions.push(-1);
     if (isSecret && ownName === 'auth') positions.push(0, 1);

@@ -13,7 +13,8 @@ interface TextRule {
   readonly secretIn?: (match: RegExpExecArray, keys: KeyRules) => Span | undefined;
 }
 
-const TEXT_RULES: readonly TextRule[] = [
+/** Secrets that are told by what stands before them. Each of these needs a `SEPARATOR` in the text. */
+const CONTEXT_RULES: readonly TextRule[] = [
   // password=…, "token": "…", <secret>…, user[password]=…, API key: …
   {
     pattern:
@@ -28,14 +29,17 @@ const TEXT_RULES: readonly TextRule[] = [
       /\b(?:name|key)["']?[:=] ?["']([\w.-]{1,64})["'](?:,?\s{0,32}["']?value["']?([:=]) ?|\r\n\r(\n))/gi,
     secretIn: valueAfterName,
   },
+  // ["password", "…"]
+  { pattern: /\["([\w.-]{1,64})", ?(?="[^"]{0,256}"\])/g, secretIn: valueAfterName },
   // <Password Type="text">…
   { pattern: /<(?:\w{1,32}:)?([\w-]{1,64}) [^<>]{1,256}(>)/g, secretIn: valueAfterName },
   // scheme://user:password@host
   { pattern: /:\/\/((?:(?!:\/\/|"[,}\]])\S)+)/g, secretIn: passwordInUrl },
+  // The connection strings of Oracle, and of Go's driver for MySQL
+  { pattern: /\bjdbc:oracle:\w{1,8}:\w{1,64}\/(\S{1,256}?)@/g, secretIn: beforeAtSign },
+  { pattern: /(?<![\w.-])[\w.-]{1,64}:(\S{1,128})@(?=(?:tcp|unix)\()/g, secretIn: beforeAtSign },
   // An API key or an OAuth code in a query, where a short value is more likely an ordinary one.
   { pattern: /[?&](?:key|code)=([^\s&"']{16,})/g },
-  // The address of a webhook is all that it takes to post to it.
-  { pattern: /(?:hooks\.slack\.com\/services|discord(?:app)?\.com\/api\/webhooks)\/([\w/-]+)/g },
   { pattern: /\b(?:Bearer +){1,2}(?!(?:token|auth[a-z]*)(?![\w.~+/=-]))([\w.~+/=-]+)/gi },
   { pattern: /\b(?:Basic|Token|ApiKey|Negotiate|NTLM) ([\w.~+/=-]{6,})/gi, secretIn: unlessWord },
   // curl -u user:password
@@ -53,12 +57,18 @@ const TEXT_RULES: readonly TextRule[] = [
     pattern:
       /-----BEGIN [A-Z ]{0,32}PRIVATE KEY[A-Z ]{0,8}-----(?:(?!-----END)[^])*(?:-----END[A-Z -]*)?/g,
   },
+];
+
+/** Secrets that are told by their own form. */
+const FORMAT_RULES: readonly TextRule[] = [
+  // The address of a webhook is all that it takes to post to it.
+  { pattern: /(?:hooks\.slack\.com\/services|discord(?:app)?\.com\/api\/webhooks)\/([\w/-]+)/g },
   // A JSON Web Token
   { pattern: /(?<![\w-])eyJ[\w-]{8,}\.[\w.-]*/g },
   // The keys that their issuers mark with a prefix, so that they can be found
   {
     pattern:
-      /(?<![\w-])(?:[sr]k_(?:live|test)_|whsec_|gh[oprsu]_|github_pat_|glpat-|xox[abeprs]-|xapp-|shp(?:at|ss)_|dop_v1_|GOCSPX-|AGE-SECRET-KEY-|ya29\.|hvs\.)[\w.-]{8,}/g,
+      /(?<![\w-])(?:[sr]k_(?:live|test)_|whsec_|sb_secret_|gh[oprsu]_|github_pat_|glpat-|xox[abeprs]-|xapp-|shp(?:at|ss)_|dop_v1_|GOCSPX-|AGE-SECRET-KEY-|ya29\.|hvs\.)[\w.-]{8,}/g,
   },
   {
     pattern:
@@ -73,13 +83,15 @@ const TEXT_RULES: readonly TextRule[] = [
   },
 ];
 
-/** No rule finds anything in a short word or in a timestamp, and data is full of both. */
-const HARMLESS = /^(?:[^:=>%\s]{0,11}|\d{4}-\d\d-\d\dT[\d:.]{5,18}Z?)$/;
+const SEPARATOR = /[:=>%\s"]/;
+const TIMESTAMP = /^\d{4}-\d\d-\d\dT[\d:.]{5,18}Z?$/;
+const SHORTEST_FORMAT = 12;
 
 const QUOTED = /"(?:[^"\\]|\\[^])*"?|'(?:[^'\\]|\\[^]|'')*'?/y;
 const JSON_SCALAR = /[\w.+-]+(?=\s{0,8}[,}])/y;
 const NUMBER = /\d+(?![\w-])/y;
 const NO_VALUE = /(?:true|false|null|undefined)(?=$|\s{0,8}[\r\n,}]|&\w+=)/y;
+const SQL_PLACEHOLDER = /(?:\$\d{1,2}|\?)(?=$|, |\)$| (?:and|or|where|limit|returning) )/iy;
 const INDENTED_BLOCK = /(?:[|>][+-]?)?(?:\r?\n[ \t].*)+/y;
 const TO_NEXT_SPACE = /\S*/y;
 const TO_NEXT_FIELD = /(?:[^&\r\n]|&(?![\w.%[\]-]{1,64}=))*/y;
@@ -87,17 +99,27 @@ const TO_CLOSING_TAG = /(?:(?!<\/)[^])*/y;
 const TO_END_OF_LINE = /[^\r\n]*/y;
 const TO_END_OF_TEXT = /[^]*/y;
 
-let anyRule: RegExp | undefined;
+/** Most text holds no secret, and one search for all the rules is quicker than a search for each. */
+let anyOf: { readonly context: RegExp; readonly format: RegExp } | undefined;
 
 /** The secrets that the rules find in a text, in no order. They may overlap. */
 export function secretsIn(text: string, keys: KeyRules): Span[] {
   const spans: Span[] = [];
-  if (HARMLESS.test(text)) return spans;
-  // Most text holds none, and one search for all of them is quicker than a search for each.
-  anyRule ??= new RegExp(TEXT_RULES.map(({ pattern }) => pattern.source).join('|'), 'im');
-  if (!anyRule.test(text)) return spans;
+  const hasSeparator = SEPARATOR.test(text);
+  // Data is full of short words and timestamps, and neither holds a secret.
+  if (hasSeparator ? TIMESTAMP.test(text) : text.length < SHORTEST_FORMAT) return spans;
+  anyOf ??= { context: union(CONTEXT_RULES, 'im'), format: union(FORMAT_RULES, '') };
+  if (hasSeparator && anyOf.context.test(text)) addSpans(spans, CONTEXT_RULES, text, keys);
+  if (anyOf.format.test(text)) addSpans(spans, FORMAT_RULES, text, keys);
+  return spans;
+}
 
-  for (const { pattern, secretIn = spanOf } of TEXT_RULES) {
+function union(rules: readonly TextRule[], flags: string): RegExp {
+  return new RegExp(rules.map(({ pattern }) => pattern.source).join('|'), flags);
+}
+
+function addSpans(spans: Span[], rules: readonly TextRule[], text: string, keys: KeyRules): void {
+  for (const { pattern, secretIn = spanOf } of rules) {
     pattern.lastIndex = 0;
     for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
       const span = secretIn(match, keys);
@@ -106,12 +128,16 @@ export function secretsIn(text: string, keys: KeyRules): Span[] {
       pattern.lastIndex = Math.max(pattern.lastIndex, span[1]);
     }
   }
-  return spans;
 }
 
 function spanOf({ 0: whole, 1: secret = whole, index }: RegExpExecArray): Span {
   const end = index + whole.length;
   return [end - secret.length, end];
+}
+
+function beforeAtSign(match: RegExpExecArray): Span {
+  const [start, end] = spanOf(match);
+  return [start - 1, end - 1];
 }
 
 /** "Basic authentication" and "token expired" are prose. */
@@ -128,7 +154,8 @@ function valueAfterName(match: RegExpExecArray, keys: KeyRules): Span | undefine
     value.lastIndex = start;
     return value.test(text) ? value.lastIndex : undefined;
   };
-  if (endOf(NO_VALUE) || (secrecy === 'count' && endOf(NUMBER))) return undefined;
+  if (secrecy !== 'listed' && endOf(NO_VALUE)) return undefined;
+  if (endOf(SQL_PLACEHOLDER) || (secrecy === 'count' && endOf(NUMBER))) return undefined;
   const isJson = /["']\s*:/.test(lead);
   const end =
     endOf(QUOTED) ??

@@ -4,6 +4,7 @@ import { isError } from '../../values/kinds.js';
 import { haveSameClass, hidesState, mayHideState, viewsOf } from './hidden-state.js';
 import { accepts, isMatcher, type AnyMatcher } from './matchers.js';
 import { canPairUp } from './pairing.js';
+import { answerOf, type Steps } from './steps.js';
 
 /** An expected and an actual value at one place in the arguments. */
 export interface Pair {
@@ -43,7 +44,7 @@ const MOST_DEEPER_READS = 200;
 
 /** The one equality of stubs and assertions. It throws `MatcherFailure` if a matcher throws. */
 export function matches(expected: unknown, actual: unknown): boolean {
-  return new Comparison('first').run({ expected, actual }).differences.length === 0;
+  return answerOf(new Comparison('first').run({ expected, actual }));
 }
 
 /** Every difference, and how many parts agree. A matcher that throws counts as a difference. */
@@ -51,8 +52,17 @@ export function compare(
   expected: unknown,
   actual: unknown,
 ): Pick<Comparison, 'differences' | 'agreements'> {
-  const { differences, agreements } = new Comparison('all').run({ expected, actual });
+  const comparison = new Comparison('all');
+  answerOf(comparison.run({ expected, actual }));
+  const { differences, agreements } = comparison;
   return { differences, agreements };
+}
+
+/** What a comparison has in common with those that it starts for the items of a set or a map. */
+interface Shared {
+  /** The objects that are being compared already. To meet them again is a cycle, and no difference. */
+  readonly met: Map<object, Set<object>>;
+  deeperReads: number;
 }
 
 /** Walks two values side by side. It keeps a queue, so that no depth overflows the stack. */
@@ -61,23 +71,29 @@ class Comparison {
   agreements = 0;
   private readonly queue: Pair[] = [];
   /** What runs a matcher waits until last, so that a predicate sees only calls whose other parts fit. */
-  private readonly lastChecks: { readonly pair: Pair; readonly holds: () => boolean }[] = [];
-  /** The objects that are being compared already. To meet them again is a cycle, and no difference. */
-  private readonly met = new Map<object, Set<object>>();
-  private readonly budget: { reads: number };
+  private readonly lastChecks: { readonly pair: Pair; readonly holds: () => boolean | Steps }[] =
+    [];
+  /** What this comparison has added to `shared.met`. */
+  private readonly metHere: (readonly [expected: object, actual: object])[] = [];
 
   constructor(
     private readonly wanted: 'first' | 'all',
-    private readonly outer?: Comparison,
-  ) {
-    this.budget = outer?.budget ?? { reads: MOST_DEEPER_READS };
-  }
+    private readonly shared: Shared = { met: new Map(), deeperReads: MOST_DEEPER_READS },
+  ) {}
 
-  run(root: Pair): this {
+  /** Says whether the two are equal. */
+  *run(root: Pair): Steps {
     this.queue.push(root);
-    for (const pair of this.queue) if (!this.isDecided) this.visit(pair);
-    for (const { pair, holds } of this.lastChecks) if (!this.isDecided) this.check(pair, holds);
-    return this;
+    try {
+      for (const pair of this.queue) if (!this.isDecided) this.visit(pair);
+      for (const { pair, holds } of this.lastChecks) {
+        if (!this.isDecided) this.note(pair, yield this.check(holds));
+      }
+    } finally {
+      // This may have been one try among several, and must not speak for the next.
+      for (const [expected, actual] of this.metHere) this.shared.met.get(expected)?.delete(actual);
+    }
+    return this.differences.length === 0;
   }
 
   private get isDecided(): boolean {
@@ -89,12 +105,13 @@ class Comparison {
     else this.differences.push(pair);
   }
 
-  private check(pair: Pair, holds: () => boolean): void {
+  private *check(holds: () => boolean | Steps): Steps {
     try {
-      this.note(pair, holds());
+      const answer = holds();
+      return typeof answer === 'boolean' ? answer : yield answer;
     } catch (error) {
       if (this.wanted === 'first') throw error;
-      this.note(pair, false);
+      return false;
     }
   }
 
@@ -105,15 +122,19 @@ class Comparison {
       this.lastChecks.push({ pair, holds: () => askMatcher(expected, pair) });
     } else if (!isRecord(expected) || !isRecord(actual)) this.note(pair, false);
     else if (!haveSameClass(expected, actual)) this.note(pair, false);
-    else if (!this.hasMet(expected, actual)) this.visitObjects(pair, expected, actual);
+    else if (this.meet(expected, actual)) this.visitObjects(pair, expected, actual);
   }
 
-  private hasMet(expected: object, actual: object): boolean {
-    return this.met.get(expected)?.has(actual) || this.outer?.hasMet(expected, actual) || false;
+  /** Says whether the two meet for the first time. */
+  private meet(expected: object, actual: object): boolean {
+    const partners = this.shared.met.get(expected) ?? new Set<object>();
+    if (partners.has(actual)) return false;
+    this.shared.met.set(expected, partners.add(actual));
+    this.metHere.push([expected, actual]);
+    return true;
   }
 
   private visitObjects(pair: Pair, expected: object, actual: object): void {
-    this.met.set(expected, (this.met.get(expected) ?? new Set<object>()).add(actual));
     const [bytes, actualBytes] = [bytesOf(expected), bytesOf(actual)];
     if (bytes) return this.note(pair, actualBytes?.equals(bytes) ?? false);
     if (!Object.is(primitiveIn(expected), primitiveIn(actual))) return this.note(pair, false);
@@ -154,7 +175,8 @@ class Comparison {
     // What changes from read to read, such as an age in milliseconds, is not state.
     if (isFresh && !isRecord(expected)) return false;
     const computedDepth = (parent.twin ? (parent.computedDepth ?? 0) : 0) + Number(isFresh);
-    if (isFresh && computedDepth > SURE_COMPUTED_DEPTH && this.budget.reads-- <= 0) return true;
+    const isBeyondSure = isFresh && computedDepth > SURE_COMPUTED_DEPTH;
+    if (isBeyondSure && this.shared.deeperReads-- <= 0) return true;
     // The items of a fresh copy may be old ones, and those are not computed.
     const second = parent.twin && !isFresh ? readFrom(parent.twin) : again;
     const twin = second === expected ? undefined : second;
@@ -174,13 +196,11 @@ class Comparison {
     }
     // The entries of a computed collection count as computed.
     const twin = pair.twin && ABSENT;
-    const fit = (one: Entry, other: Entry): boolean => {
+    const fit = (one: Entry, other: Entry): Steps => {
       const parts = isMap
         ? { expected: one, actual: other }
         : { expected: one[0], actual: other[0] };
-      return (
-        new Comparison('first', this).run({ ...pair, ...parts, twin }).differences.length === 0
-      );
+      return new Comparison('first', this.shared).run({ ...pair, ...parts, twin });
     };
     this.lastChecks.push({
       pair,

@@ -1,30 +1,35 @@
+import type { Steps } from './steps.js';
+
 /**
  * Whether each expected item can be given an actual item of its own. Taking the first that fits is
  * not enough: a wide matcher may take the only item that a narrow one accepts.
  */
-export function canPairUp<Item>(
+export function* canPairUp<Item>(
   expected: readonly Item[],
   actual: readonly Item[],
-  fit: (expected: Item, actual: Item) => boolean,
-): boolean {
+  fit: (expected: Item, actual: Item) => Steps,
+): Steps {
   const free = new Set(actual.keys());
   /** From the position of an actual item to the expected item that has it. */
   const taken = new Map<number, Item>();
 
-  const place = (item: Item, tried: Set<number>): boolean => {
+  function* place(item: Item, tried: Set<number>): Steps {
     for (const position of free) {
-      if (!fit(item, actual[position] as Item)) continue;
+      if (!(yield fit(item, actual[position] as Item))) continue;
       free.delete(position);
       taken.set(position, item);
       return true;
     }
     for (const [position, holder] of taken) {
-      if (tried.has(position) || !fit(item, actual[position] as Item)) continue;
-      if (!place(holder, tried.add(position))) continue;
+      if (tried.has(position) || !(yield fit(item, actual[position] as Item))) continue;
+      if (!(yield place(holder, tried.add(position)))) continue;
       taken.set(position, item);
       return true;
     }
     return false;
-  };
-  return expected.length === actual.length && expected.every((item) => place(item, new Set()));
+  }
+
+  if (expected.length !== actual.length) return false;
+  for (const item of expected) if (!(yield place(item, new Set()))) return false;
+  return true;
 }

@@ -295,3 +295,15 @@ test("on plain data it agrees with Node's strict equality", (t) => {
     isEqual(one, other) === isDeepStrictEqual(one, other) && isEqual(one, structuredClone(one));
   t.notThrows(() => fc.assert(fc.property(data, data, agrees), { seed: 16, numRuns: 500 }));
 });
+
+test('sets, and the keys of maps, may be nested to any depth', (t) => {
+  for (const wrap of [(inner) => new Set([inner, {}]), (inner) => new Map([[inner, 1]])]) {
+    const nested = (core) => Array.from({ length: 3000 }).reduce(wrap, core);
+    t.deepEqual([isEqual(nested(1), nested(1)), isEqual(nested(1), nested(2))], [true, false]);
+  }
+});
+
+test('two items of sets that were found to differ still differ on the next try', (t) => {
+  const [one, two] = [{ id: 1 }, { id: 2 }];
+  t.false(isEqual(new Set([[one], [one]]), new Set([[two], [{ id: 1 }]])));
+});

@@ -1,6 +1,6 @@
 import { invalid } from '../options/rules.js';
 import type { ArgsOf, CallRecord, FinalValue, MethodName, ResultOf } from './record.js';
-import { select, type Selection } from './selection.js';
+import { select, selectMethod, type Selection } from './selection.js';
 
 /**
  * The calls of a whole spy, or of a nested part of one, oldest first.
@@ -20,7 +20,9 @@ export function calls<Service extends object, Name extends MethodName<Service>>(
   method: Name,
 ): CallRecord<ArgsOf<Service, Name>, FinalValue<ResultOf<Service, Name>>>[];
 export function calls(service: object, method?: string): CallRecord[] {
-  return recordsOf(select('calls', service, method));
+  return method === undefined
+    ? listedRecordsOf('calls', service)
+    : recordsOf(selectMethod('calls', service, method));
 }
 
 /**
@@ -59,6 +61,11 @@ export function recordsOf({ state, includes }: Selection): CallRecord[] {
 }
 
 export function recordsOfAll(taker: string, services: readonly object[]): CallRecord[] {
-  const records = new Set(services.flatMap((service) => recordsOf(select(taker, service))));
+  const records = new Set(services.flatMap((service) => listedRecordsOf(taker, service)));
   return [...records].sort((a, b) => a.sequence - b.sequence);
+}
+
+function listedRecordsOf(taker: string, service: object): CallRecord[] {
+  const selection = select(taker, service);
+  return recordsOf(selection).filter(({ method }) => !selection.state.isUnlisted(method));
 }

@@ -2,7 +2,7 @@ import { HeddleError, intercept, type Aspect, type JoinPoint } from '../../core/
 import { BOOLEAN, checkOptions, TEXT } from '../options/rules.js';
 import { formatCall } from './format.js';
 import { nearest } from './matching/explain.js';
-import { isLeftOut, isProbe } from './probes.js';
+import { isLeftOut, isLifecycleHook, isPrinterCall } from './probes.js';
 import { RECORD_OPTIONS, recording, type RecordOptions } from './recording.js';
 import { mockFunctionMembers } from './runners/mock-function.js';
 import { register } from './selection.js';
@@ -51,7 +51,7 @@ type Path = readonly string[];
 
 /** Makes one mock, and each of its members when that is first read. */
 class MockMaker {
-  private readonly state = new SpyState();
+  private readonly state = new SpyState(isLifecycleHook);
   private readonly label: string;
 
   constructor(
@@ -107,7 +107,7 @@ class MockMaker {
         // The aspect on the mock itself has recorded this call already.
         if (this.kind === 'object' && holder.length === 1 && path === holder) return undefined;
         const record = recording(this.methodAt(path), this.options);
-        return (call, next) => (this.isProbe(path, call.args) ? next(call) : record(call, next));
+        return (call, next) => (isPrinterCall(path, call.args) ? next(call) : record(call, next));
       },
       wrapperProperties: (joinPoint) => mockFunctionMembers(this.methodAt(pathOf(joinPoint))),
     };
@@ -117,13 +117,10 @@ class MockMaker {
     return this.state.method(this.label, nameOf(path));
   }
 
-  private isProbe(path: Path, args: readonly unknown[]): boolean {
-    return isProbe(path.at(-1), args, () => this.state.stubs.of(nameOf(path)).length > 0);
-  }
-
   private unstubbed(path: Path, args: readonly unknown[]): undefined {
-    if (!this.options.strict || this.isProbe(path, args)) return undefined;
     const name = nameOf(path);
+    const isProbe = isPrinterCall(path, args) || this.state.isUnlisted(name);
+    if (!this.options.strict || isProbe) return undefined;
     const holder = ['mock', ...path.slice(0, -1)].join('.');
     const lines = [
       `${formatCall(`${this.label}.${name}`, args)} has no stub. ` +

@@ -32,13 +32,12 @@ export function isLeftOut(name: string, path: readonly string[]): boolean {
   return LOOKED_FOR.has(name) || name.startsWith('@@');
 }
 
-/** Whether a framework made this call by itself. A hook that has a stub is wanted, and so is a call. */
-export function isProbe(
-  name: string | undefined,
-  args: readonly unknown[],
-  isStubbed: () => boolean,
-): boolean {
-  // The runners' printers ask this, to find custom elements.
-  if (name === 'hasAttribute') return args[0] === 'is';
-  return LIFECYCLE_HOOKS.has(name ?? '') && !isStubbed();
+/** The runners' printers make this call, to find custom elements. */
+export function isPrinterCall(path: readonly string[], args: readonly unknown[]): boolean {
+  return path.at(-1) === 'hasAttribute' && args[0] === 'is';
+}
+
+/** `method` is a path, as records show it. */
+export function isLifecycleHook(method: string): boolean {
+  return LIFECYCLE_HOOKS.has(method.slice(method.lastIndexOf('.') + 1));
 }

@@ -12,6 +12,14 @@ export class SpyState {
   readonly stubs = new StubTable();
   private readonly methods = new Map<string, SpiedMethod>();
 
+  /** `isFrameworkHook` picks the methods that a framework calls on whatever it is given. */
+  constructor(private readonly isFrameworkHook?: (method: string) => boolean) {}
+
+  /** Whether its calls show only when they are asked for by name. A hook with a stub is wanted. */
+  isUnlisted(method: string): boolean {
+    return this.isFrameworkHook?.(method) === true && !this.stubs.hasHad(method);
+  }
+
   method(service: string, name: string): SpiedMethod {
     const method = this.methods.get(name) ?? new SpiedMethod(this, service, name);
     this.methods.set(name, method);

@@ -29,6 +29,11 @@ export class StubTable {
     );
   }
 
+  /** Also when its `once` stubs are used up. */
+  hasHad(method: string): boolean {
+    return this.#byMethod.has(method);
+  }
+
   of(method: string): readonly StubEntry[] {
     return this.#byMethod.get(method) ?? [];
   }

@@ -135,7 +135,7 @@ test('no part of a mock passes for a promise, a matcher or a node', async (t) =>
   t.throws(() => client.hasAttribute('id'), { code: 'NOT_STUBBED' });
 });
 
-test('a lifecycle hook is no call until it is stubbed', (t) => {
+test('a lifecycle hook needs no stub, and until it has one is seen only by its name', (t) => {
   for (const hook of [
     'onModuleInit',
     'onApplicationBootstrap',
@@ -146,8 +146,9 @@ test('a lifecycle hook is no call until it is stubbed', (t) => {
   ]) {
     const provider = mock({ strict: true });
     t.deepEqual([provider[hook](), calls(provider)], [undefined, []]);
+    t.deepEqual([calls(provider, hook).length, callHistory(provider)], [1, []]);
     stub(provider, hook).once().returns('ran');
-    t.deepEqual([provider[hook](), methodsIn(provider)], ['ran', [hook]]);
+    t.deepEqual([provider[hook](), methodsIn(provider)], ['ran', [hook, hook]]);
   }
 });
 

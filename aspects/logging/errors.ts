@@ -25,6 +25,8 @@ export function repeatedValue(
   key: string,
   parents: readonly (string | number)[],
 ): 'args' | 'result' | undefined {
+  if (key.startsWith('requestBody')) return 'args';
+  if (key.startsWith('responseBody')) return 'result';
   if (!BODY.test(key)) return undefined;
   const holder = parents.findLast((step) => REQUEST.test(`${step}`) || RESPONSE.test(`${step}`));
   if (holder === undefined) return undefined;

@@ -1,6 +1,6 @@
 import { unwrap } from '../../core/index.js';
 import { oneLine } from '../reporting/text.js';
-import { isError, isObject } from '../values/kinds.js';
+import { isError, isObject, tagOf } from '../values/kinds.js';
 import { firstItems, GETTER, peek, readCollection } from './contents.js';
 import { extraKeysOf, isQueryParameters, repeatedValue, stackFrames } from './errors.js';
 import { hides, type Secrecy } from './redaction/keys.js';
@@ -123,6 +123,7 @@ export class Snapshot {
     try {
       const isArray = Array.isArray(object);
       const isData = isArray || Object.getPrototypeOf(object) === Object.prototype;
+      if (this.#isInsideSecret && !isData) this.#learnBytes(object);
       const summary = isData ? undefined : summarise(object);
       if (summary !== undefined) return this.#text(summary);
       if (isTooDeep) return this.#text(`[${classOf(object)}]`);
@@ -134,6 +135,13 @@ export class Snapshot {
     } finally {
       ancestors.pop();
     }
+  }
+
+  /** A secret in a Buffer comes back as text. */
+  #learnBytes(object: object): void {
+    if (tagOf(object) !== 'Uint8Array') return;
+    const start = (object as Uint8Array).subarray(0, this.#budget.stringLength);
+    this.#value(new TextDecoder().decode(start));
   }
 
   #instance(object: object): unknown {

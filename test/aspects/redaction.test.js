@@ -83,6 +83,11 @@ test('an amount is kept as a number, and hidden as anything else', (t) => {
 
 /** Each text as it is logged, with what is hidden between ⟦ and ⟧. */
 const TEXTS = [
+  '"user.password" with value ⟦"hunter2"⟧ fails to match the required pattern',
+  'apiKey must be a `number` type, but the final value was: `⟦"hunter2"⟧`.',
+  'Invalid token: ⟦expected 20 characters, received "hunter2"⟧',
+  '"color" with value "red" fails to match',
+  'The password is fine\nThe value "red" is not',
   'jdbc:oracle:thin:scott/⟦tiger⟧@db:1521/shop',
   'shop:⟦p@ss:w0rd⟧@tcp(db:3306)/shop',
   '[["accept","text/html"],["x-api-key",⟦"hunter2"⟧]]',
@@ -426,6 +431,21 @@ test('a secret is known when it comes back escaped or cut, and a short one only 
   t.is(messageOf('is', '"is" is short'), `"${R}" is short`);
   t.is(messageOf('is', 'is'), R);
   t.is(messageOf('', 'is empty'), 'is empty');
+});
+
+test('a secret that is given as bytes is hidden where it comes back as text', (t) => {
+  const error = failureOf([{ password: Buffer.from(S) }], new Error(`Refused ${S}`));
+  t.is(error.message, `Refused ${R}`);
+});
+
+test("an error's own requestBody and responseBody follow args and result", (t) => {
+  const error = Object.assign(new Error(), { requestBodyValues: 'sent', responseBody: 'got' });
+  const shown = (options) => {
+    const { requestBodyValues, responseBody } = failureOf([], error, options);
+    return [requestBodyValues, responseBody];
+  };
+  t.deepEqual(shown({ args: true }), ['sent', '[not logged]']);
+  t.deepEqual(shown({ result: true }), ['[not logged]', 'got']);
 });
 
 test('what one call hides is not hidden in the next', (t) => {

@@ -52,6 +52,8 @@ const CONTEXT_RULES: readonly TextRule[] = [
   { pattern: /^AUTH (.+)/gm },
   // SQL, and messages that quote a password
   { pattern: /\b(?:password|secret|identified by) ('(?:[^']|'')*'?|"[^"]*"?)/gi },
+  // A validator's message: "password" with value "…" fails to match
+  { pattern: /\b(?:value(?: was| of)?|received):? `?(?=["'])/gi, secretIn: quotedAfterName },
   // A private key in PEM form, to its last line or the end of the text
   {
     pattern:
@@ -86,6 +88,8 @@ const FORMAT_RULES: readonly TextRule[] = [
 const SEPARATOR = /[:=>%\s"]/;
 const TIMESTAMP = /^\d{4}-\d\d-\d\dT[\d:.]{5,18}Z?$/;
 const SHORTEST_FORMAT = 12;
+/** How many characters before a quoted value its name is looked for. */
+const NAME_DISTANCE = 100;
 
 const QUOTED = /"(?:[^"\\]|\\[^])*"?|'(?:[^'\\]|\\[^]|'')*'?/y;
 const JSON_SCALAR = /[\w.+-]+(?=\s{0,8}[,}])/y;
@@ -163,6 +167,16 @@ function valueAfterName(match: RegExpExecArray, keys: KeyRules): Span | undefine
     (isJson ? endOf(JSON_SCALAR) : undefined) ??
     endOf(unquotedValue(match, text.charAt(start)));
   return [start, end ?? start];
+}
+
+/** A quoted value, if the words shortly before it on its line name a secret. */
+function quotedAfterName(match: RegExpExecArray, keys: KeyRules): Span | undefined {
+  const { 0: lead, index, input: text } = match;
+  const before = text.slice(Math.max(0, index - NAME_DISTANCE), index);
+  const words = before.slice(before.lastIndexOf('\n') + 1).match(/[\w-]+/g) ?? [];
+  if (words.every((word) => keys.secrecyOf(word) === 'plain')) return undefined;
+  const start = (QUOTED.lastIndex = index + lead.length);
+  return QUOTED.test(text) ? [start, QUOTED.lastIndex] : undefined;
 }
 
 /** Where the end of a value is in doubt, too much is hidden rather than too little. */

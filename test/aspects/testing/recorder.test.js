@@ -1,7 +1,6 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import { recorder } from 'heddle/testing';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { containerOf } from '../../support/services.js';
 
 class Stock {
@@ -14,8 +13,8 @@ class Orders {
   constructor(stock) {
     this.stock = stock;
   }
-  async place(item, ms) {
-    await sleep(ms);
+  async place(item, ready) {
+    await ready;
     this.stock.reserve(item);
     return 7;
   }
@@ -34,7 +33,11 @@ test('a recorder knows who called whom, through awaits and generators, and forks
   const [[orders, log], [others, otherLog]] = [recorded(), recorded()];
   const ended = [];
   log.calls$.subscribe(({ method }) => ended.push(method));
-  await Promise.all([orders.place('slow', 20), orders.place('quick', 0), others.place('other', 0)]);
+  let release;
+  const slow = orders.place('slow', new Promise((resolve) => (release = resolve)));
+  await Promise.all([orders.place('quick', 0), others.place('other', 0)]);
+  release();
+  await slow;
   Array.from(orders.each('listed'));
   const reservations = log.calls.filter(({ service }) => service === 'Stock');
   t.deepEqual(

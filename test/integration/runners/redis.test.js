@@ -7,7 +7,6 @@ const PROGRAM = `
   import { intercept } from 'heddle';
   import { calls, recorder, spy } from 'heddle/testing';
   import { createRequire } from 'node:module';
-  import { setTimeout as sleep } from 'node:timers/promises';
 
   const [url, mode, folder] = process.argv.slice(1);
   const Redis = createRequire(folder + '/')('ioredis');
@@ -16,7 +15,7 @@ const PROGRAM = `
   await redis.set('text', 'a');
   const handled = await new Promise((resolve) => redis.lpush('text', 'b', resolve));
   const [[piped]] = await redis.pipeline().lpush('text', 'c').exec();
-  await sleep(20);
+  await new Promise(setImmediate);
   const records = [calls(redis, 'lpush')[0], log.calls.find(({ method }) => method === 'lpush')];
   const errors = [handled, piped, ...records.map(({ outcome }) => outcome.error)];
   console.log(errors.map(({ message }) => message.split(' ')[0]).join());

@@ -3,6 +3,7 @@ import { BOOLEAN, checkOptions, FUNCTION, invalid, rule, TEXT } from './options/
 import {
   follow,
   observe,
+  reportingIgnored,
   rethrow,
   type Follower,
   type Outcome,
@@ -133,6 +134,7 @@ function followerOf<State>(hooks: AdviceOptions<State>): Follower<Advised<State>
   return {
     awaitThenables,
     isObserver: followThenables,
+    followPlainPromise: reportingIgnored(report),
     endAsync: awaitHooks ? endAsync : undefined,
     end(outcome, advised) {
       // An unused thenable ends from a timer, where an error would end the process.

@@ -4,6 +4,7 @@ import { KEYS, RedactionRules, REDACTIONS, type Redactions } from './logging/red
 import { BOOLEAN, checkOptions, FUNCTION, invalid, required, rule } from './options/rules.js';
 import {
   follow,
+  reportingIgnored,
   rethrow,
   unobserved,
   type Follower,
@@ -70,6 +71,7 @@ export const tracing = /* @__PURE__ */ aspectFactory(function tracing(
 
   const follower: Follower<Traced> = {
     isObserver: true,
+    followPlainPromise: reportingIgnored(report),
     awaitThenables,
     within: (work, { context }) => runIn(context, work),
     captureContext() {

@@ -1,6 +1,12 @@
 import type { Observable } from 'rxjs';
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import { observer, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
+import {
+  observer,
+  reportingIgnored,
+  type Follower,
+  type Outcome,
+  type ThenableOptions,
+} from '../outcome/follow.js';
 import { broadcast } from './broadcast.js';
 import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
@@ -38,7 +44,8 @@ export const events = /* @__PURE__ */ aspectFactory(function events(
   options: ThenableOptions & FaultOptions = {},
 ): EventsAspect {
   checkOptions('events', options, { awaitThenables: BOOLEAN, onError: FUNCTION });
-  const [subject, calls$] = broadcast<CallEvent>(reporter('events', options));
+  const report = reporter('events', options);
+  const [subject, calls$] = broadcast<CallEvent>(report);
   let callCount = 0;
   // A subscriber that calls a watched service would otherwise feed itself without end.
   let isPublishing = false;
@@ -50,6 +57,7 @@ export const events = /* @__PURE__ */ aspectFactory(function events(
   };
   const follower: Follower<Started> = {
     isObserver: true,
+    followPlainPromise: reportingIgnored(report),
     awaitThenables: options.awaitThenables,
     end(outcome, [facts, startedAt], idleMs) {
       publish({

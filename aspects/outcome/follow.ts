@@ -6,6 +6,7 @@ import { isPromiseOfAsyncMethod, shapeOf, shapeOfResult } from './shape.js';
 import { followThenable } from './thenable.js';
 
 export type { Follower, InContext, Outcome, ThenableOptions } from './follower.js';
+export { reportingIgnored } from './plain-promise.js';
 
 /**
  * An interceptor that follows each call to its end, and takes one stack frame. `begin` gives the
@@ -68,8 +69,11 @@ export function follow<State>(
     return result;
   }
   if (shape === 'promise') {
+    const promise = result as Promise<unknown>;
     const mayBeHandled = isObserver === true && !call?.joinPoint.isAsync;
-    return followPromise(result as Promise<unknown>, follower, state, mayBeHandled);
+    return mayBeHandled && call && follower.followPlainPromise
+      ? follower.followPlainPromise(promise, follower, state, call)
+      : followPromise(promise, follower, state, mayBeHandled);
   }
   if (shape === 'thenable') {
     if (awaitThenables) return followPromise(Promise.resolve(result), follower, state, false);

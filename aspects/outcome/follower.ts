@@ -1,3 +1,5 @@
+import type { Call } from '../../core/index.js';
+
 /** How a call ended. */
 export type Outcome<Value = unknown> =
   /** It returned, resolved or completed. */
@@ -18,6 +20,14 @@ export interface ThenableOptions {
 /** Runs some work in an async context. */
 export type InContext = <Result>(work: () => Result) => Result;
 
+/** Follows the promise of a method that is not `async`, and gives what the caller gets. */
+export type FollowPlainPromise = <State>(
+  promise: PromiseLike<unknown>,
+  follower: Follower<State>,
+  state: State,
+  call: Call,
+) => PromiseLike<unknown>;
+
 /**
  * What an aspect wants to know of its calls. `State` is what it keeps for one of them.
  *
@@ -33,6 +43,8 @@ export interface Follower<State> extends ThenableOptions {
    *   handled its promise itself, and no program can ask a promise whether that is so.
    */
   readonly isObserver?: boolean | undefined;
+  /** From `reportingIgnored`, for an observer that does not itself tell of each failure. */
+  readonly followPlainPromise?: FollowPlainPromise;
   /** Once per call; for an Observable, once per subscription. `idleMs` is how long it lay unused. */
   end(outcome: Outcome, state: State, idleMs: number): void;
   /** Takes the place of `end` where the caller gets a promise, which then waits for it. */

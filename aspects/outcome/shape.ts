@@ -1,5 +1,6 @@
 import { unwrap, type Call } from '../../core/index.js';
 import { isObject, isPromise } from '../values/kinds.js';
+import { isUnused } from './unused.js';
 
 /** A result that gives its values one by one. */
 export type SequenceShape = 'generator' | 'async generator' | 'observable';
@@ -104,7 +105,7 @@ export function isBasePromise(value: object): boolean {
   const prototype = Object.getPrototypeOf(value) as object;
   if (prototype === Promise.prototype) return true;
   // The prototype of a subclass inherits from that of `Promise`, and so passes for a promise too.
-  return isPromise(value) && !isPromise(prototype);
+  return isPromise(value) && (!isPromise(prototype) || isUnused(value));
 }
 
 function isBarePromise(result: object): boolean {

@@ -2,6 +2,7 @@ import { unwrap } from '../../core/index.js';
 import { tagOf } from '../values/kinds.js';
 import { callerContext, within, type Follower } from './follower.js';
 import { hookMethods, type Method, type MethodCall, type MethodHook } from './method-hooks.js';
+import { onNextTurn } from './next-turn.js';
 import { followPromise, rejected, resolved } from './promise.js';
 import { hasThenMethod, isAwaitable, shapeOf } from './shape.js';
 
@@ -197,14 +198,4 @@ function isChain(result: unknown, thenable: object): result is PromiseLike<unkno
 
 function isFunction(value: unknown): value is Method {
   return typeof value === 'function';
-}
-
-/** Gives a function that calls it off. Browsers have no `setImmediate`. */
-function onNextTurn(action: () => void): () => void {
-  if (typeof setImmediate === 'function') {
-    const immediate = setImmediate(action);
-    return () => clearImmediate(immediate);
-  }
-  const timer = setTimeout(action);
-  return () => clearTimeout(timer);
 }

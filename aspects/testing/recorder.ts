@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Observable } from 'rxjs';
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import { follow, rethrow, type Follower } from '../outcome/follow.js';
+import { follow, reportingIgnored, rethrow, type Follower } from '../outcome/follow.js';
 import { broadcast } from '../events/broadcast.js';
 import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { checkOptions, FUNCTION } from '../options/rules.js';
@@ -41,13 +41,15 @@ export const recorder = /* @__PURE__ */ aspectFactory(function recorder(
   options: RecordOptions & FaultOptions = {},
 ): Recorder {
   checkOptions('recorder', options, { ...RECORD_OPTIONS, onError: FUNCTION });
-  const [ended, calls$] = broadcast<RecordedCall>(reporter('recorder', options));
+  const report = reporter('recorder', options);
+  const [ended, calls$] = broadcast<RecordedCall>(report);
   const calls: RecordedCall[] = [];
   const timeline: Moment[] = [];
 
   const inside = (call: RecordedCall): Running => new Map(running.getStore()).set(calls, call);
   const follower: Follower<Writable<RecordedCall>> = {
     isObserver: true,
+    followPlainPromise: reportingIgnored(report),
     awaitThenables: options.awaitThenables,
     within: (work, call) => running.run(inside(call), work),
     captureContext() {

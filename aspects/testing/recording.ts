@@ -1,7 +1,14 @@
 import type { Interceptor } from '../../core/index.js';
 import { BOOLEAN } from '../options/rules.js';
-import { follow, rethrow, type Follower, type ThenableOptions } from '../outcome/follow.js';
+import {
+  follow,
+  reportingIgnored,
+  rethrow,
+  type Follower,
+  type ThenableOptions,
+} from '../outcome/follow.js';
 import { followPromise } from '../outcome/promise.js';
+import { reporter } from '../reporting/faults.js';
 import { isObject } from '../values/kinds.js';
 import { copyArguments } from './copy.js';
 import type { SpiedMethod } from './spy-state.js';
@@ -21,6 +28,7 @@ export function recording(spied: SpiedMethod, options: RecordOptions): Intercept
   const { snapshot, awaitThenables } = options;
   const follower: Follower<number> = {
     isObserver: true,
+    followPlainPromise: reportingIgnored(reporter('spy', {})),
     awaitThenables,
     end: (outcome, ticket) => log.end(ticket, outcome),
   };

@@ -1,5 +1,11 @@
 import { aspectFactory, type Aspect } from '../../core/index.js';
-import { observer, type Follower, type Outcome, type ThenableOptions } from '../outcome/follow.js';
+import {
+  observer,
+  reportingIgnored,
+  type Follower,
+  type Outcome,
+  type ThenableOptions,
+} from '../outcome/follow.js';
 import { contain, reporter, type FaultOptions } from '../reporting/faults.js';
 import { BOOLEAN, checkOptions, FUNCTION } from '../options/rules.js';
 import { methodName } from '../reporting/text.js';
@@ -95,6 +101,7 @@ export const timing = /* @__PURE__ */ aspectFactory(function timing(
       let tally: Tally | undefined;
       const follower: Follower<number> = {
         isObserver: true,
+        followPlainPromise: reportingIgnored(report),
         awaitThenables,
         end(outcome, startedAt, idleMs) {
           const durationMs = performance.now() - startedAt - idleMs;

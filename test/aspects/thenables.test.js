@@ -348,6 +348,57 @@ test('an observer invents no unhandled rejection, and hides none of an async met
   ]);
 });
 
+/** Gives what `timing` reports when `use` has called a plain method that rejects if told to. */
+async function ignoredFailures(use) {
+  const errors = [];
+  const onError = (error) => errors.push(error);
+  const save = (reason) => (reason ? Promise.reject(reason) : Promise.resolve());
+  const aspects = [timing({ onError }), timing({ onError })];
+  await use(intercept({ save }, aspects, { label: 'Db' }));
+  for (let turn = 0; turn < 2; turn++) await nextTurn();
+  return errors;
+}
+
+test("a plain method's failure that its caller ignores is reported once, and is no crash", async (t) => {
+  const errors = await ignoredFailures((db) => void db.save('full'));
+  t.like(errors, [{ cause: 'full' }, undefined]);
+  t.regex(errors[0].message, /Db.save failed, and its caller ignored the promise/);
+});
+
+test("a plain method's failure that somebody may hear of is not reported", async (t) => {
+  const errors = await ignoredFailures(async (db) => {
+    db.save('caught').catch(() => {});
+    db.save('to a callback', () => {});
+    db.save('to a command', { promise: undefined });
+    await Promise.allSettled([db.save('gathered')]);
+    const late = db.save('awaited late');
+    for (let step = 0; step < 20; step++) await undefined;
+    try {
+      await late;
+    } catch {}
+    t.is(Object.getPrototypeOf(late), Promise.prototype);
+  });
+  t.deepEqual(errors, []);
+});
+
+test('a method whose promises are always used is trusted, until it fails', async (t) => {
+  const causesAfter = async (count, between = () => {}) => {
+    const errors = await ignoredFailures(async (db) => {
+      for (let done = 0; done < count; done++) {
+        if (done === 500) between(db);
+        await db.save();
+      }
+      db.save('first');
+      await nextTurn();
+      db.save('second');
+    });
+    return errors.map(({ cause }) => cause);
+  };
+  t.deepEqual(await causesAfter(999), ['first', 'second']);
+  t.deepEqual(await causesAfter(1000), ['second']);
+  t.deepEqual(await causesAfter(1000, (db) => db.save()), ['first', 'second']);
+});
+
 test('without setImmediate, as in a browser, an unused thenable is still deferred', async (t) => {
   const { stdout } = await evaluate(`
     import { intercept } from 'heddle';

@@ -118,5 +118,7 @@ test('a rejection is unhandled only where the method cannot have handled it', as
     db.returning(), db.faking(), db.rejecting(), db.failing();
     spy(async () => { throw 'async method'; })();
   `);
-  t.is(stderr + stdout, 'rejects\nasync fake\nasync method\n');
+  t.is(stdout, 'rejects\nasync fake\nasync method\n');
+  t.regex(stderr, /heddle spy: Mock.faking failed, and its caller ignored the promise/);
+  t.regex(stderr, /heddle recorder: .* failed, and its caller ignored the promise/);
 });

@@ -41,6 +41,8 @@ const LONGEST_KEY = 1000;
 
 /** Tells from a key whether its value is a secret. */
 export class KeyRules {
+  /** Each short string in a list may be a name, and one search is quicker than one for each part. */
+  readonly #anySecretPart = new RegExp(SECRET_PARTS.map(({ source }) => source).join('|'));
   readonly #secretKeys: readonly string[];
   readonly #keptKeys: readonly string[];
 
@@ -57,7 +59,7 @@ export class KeyRules {
       listed.length > 2 ? plain.includes(listed) : plain === listed,
     );
     if (isListed) return 'listed';
-    if (!SECRET_PARTS.some((part) => part.test(plain))) {
+    if (!this.#anySecretPart.test(plain)) {
       return KEY_VARIABLE.test(key) || endsInShortName(key, plain) ? 'secret' : 'plain';
     }
     const words = wordsOf(key).join('_');

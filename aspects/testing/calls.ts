@@ -34,12 +34,14 @@ export function calls(service: object, method?: string): CallRecord[] {
  */
 export function callHistory(...services: [object, ...object[]]): Omit<CallRecord, 'sequence'>[] {
   if (services.length === 0) throw invalid('callHistory() takes one spy or more.');
-  return recordsOfAll('callHistory', services).map(({ service, method, args, outcome }) => ({
-    service,
-    method,
-    args,
-    outcome,
-  }));
+  return inOrder(services.flatMap((service) => listedRecordsOf('callHistory', service))).map(
+    ({ service, method, args, outcome }) => ({
+      service,
+      method,
+      args,
+      outcome,
+    }),
+  );
 }
 
 /**
@@ -60,9 +62,13 @@ export function recordsOf({ state, includes }: Selection): CallRecord[] {
   return state.log.read(includes).map(({ record }) => record);
 }
 
+/** With the calls of lifecycle hooks, since an assertion may have failed over one. */
 export function recordsOfAll(taker: string, services: readonly object[]): CallRecord[] {
-  const records = new Set(services.flatMap((service) => listedRecordsOf(taker, service)));
-  return [...records].sort((a, b) => a.sequence - b.sequence);
+  return inOrder(services.flatMap((service) => recordsOf(select(taker, service))));
+}
+
+function inOrder(records: readonly CallRecord[]): CallRecord[] {
+  return [...new Set(records)].sort((a, b) => a.sequence - b.sequence);
 }
 
 function listedRecordsOf(taker: string, service: object): CallRecord[] {

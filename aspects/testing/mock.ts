@@ -107,7 +107,7 @@ class MockMaker {
         // The aspect on the mock itself has recorded this call already.
         if (this.kind === 'object' && holder.length === 1 && path === holder) return undefined;
         const record = recording(this.methodAt(path), this.options);
-        return (call, next) => (isPrinterCall(path, call.args) ? next(call) : record(call, next));
+        return (call, next) => (this.isIgnored(path, call.args) ? next(call) : record(call, next));
       },
       wrapperProperties: (joinPoint) => mockFunctionMembers(this.methodAt(pathOf(joinPoint))),
     };
@@ -117,10 +117,15 @@ class MockMaker {
     return this.state.method(this.label, nameOf(path));
   }
 
+  /** To a strict mock, a hook is a call only if a stub says that it is expected. */
+  private isIgnored(path: Path, args: readonly unknown[]): boolean {
+    if (isPrinterCall(path, args)) return true;
+    return this.options.strict === true && this.state.isUnlisted(nameOf(path));
+  }
+
   private unstubbed(path: Path, args: readonly unknown[]): undefined {
+    if (!this.options.strict || this.isIgnored(path, args)) return undefined;
     const name = nameOf(path);
-    const isProbe = isPrinterCall(path, args) || this.state.isUnlisted(name);
-    if (!this.options.strict || isProbe) return undefined;
     const holder = ['mock', ...path.slice(0, -1)].join('.');
     const lines = [
       `${formatCall(`${this.label}.${name}`, args)} has no stub. ` +

@@ -3,6 +3,7 @@ import { intercept } from 'heddle';
 import {
   anything,
   assertCalledWith,
+  assertNotCalled,
   callHistory,
   calls,
   clearCalls,
@@ -135,7 +136,7 @@ test('no part of a mock passes for a promise, a matcher or a node', async (t) =>
   t.throws(() => client.hasAttribute('id'), { code: 'NOT_STUBBED' });
 });
 
-test('a lifecycle hook needs no stub, and until it has one is seen only by its name', (t) => {
+test('to a strict mock, a lifecycle hook is no call until it is stubbed', (t) => {
   for (const hook of [
     'onModuleInit',
     'onApplicationBootstrap',
@@ -146,10 +147,18 @@ test('a lifecycle hook needs no stub, and until it has one is seen only by its n
   ]) {
     const provider = mock({ strict: true });
     t.deepEqual([provider[hook](), calls(provider)], [undefined, []]);
-    t.deepEqual([calls(provider, hook).length, callHistory(provider)], [1, []]);
+    t.deepEqual(calls(provider, hook), []);
     stub(provider, hook).once().returns('ran');
-    t.deepEqual([provider[hook](), methodsIn(provider)], ['ran', [hook, hook]]);
+    t.deepEqual([provider[hook](), methodsIn(provider)], ['ran', [hook]]);
   }
+});
+
+test('any other mock records a lifecycle hook, and shows it when it is named', (t) => {
+  const provider = mock();
+  provider.onModuleInit();
+  t.deepEqual([calls(provider), callHistory(provider)], [[], []]);
+  t.is(calls(provider, 'onModuleInit').length, 1);
+  t.throws(() => assertNotCalled(provider, 'onModuleInit'), { message: /1. Mock.onModuleInit/ });
 });
 
 test('the history of several spies is in order, and the same in any test', (t) => {

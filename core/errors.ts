@@ -18,7 +18,12 @@ export type ErrorCode =
   | 'VALIDATION'
   | 'VERIFY_FAILED';
 
-/** The base of every error that Heddle throws. */
+/**
+ * The base of every error that Heddle throws.
+ *
+ * @example
+ * if (error instanceof HeddleError && error.code === 'NOT_BOUND') console.log(error.path);
+ */
 export class HeddleError extends Error {
   override name = 'HeddleError';
   readonly code: ErrorCode;
@@ -70,6 +75,6 @@ export function describe(value: unknown): string {
 
 /** A class may declare a static member called `name`, so the property is not always a string. */
 export function nameOf(fn: object): string {
-  const name: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
+  const name: unknown = Reflect.getOwnPropertyDescriptor(fn, 'name')?.value;
   return typeof name === 'string' ? name : '';
 }

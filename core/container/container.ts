@@ -71,14 +71,24 @@ export class Container extends Resolver {
     return this.unbind(key).bind(key);
   }
 
-  /** Removes every binding of the key. What they built lives on until it is disposed. */
+  /**
+   * Removes every binding of the key. What they built lives on until it is disposed.
+   *
+   * @example
+   * container.unbind(Metrics);
+   */
   unbind(key: Key): this {
     assertOneKey(key, arguments[1], 'unbind()');
     this.#engine.registry.remove(key);
     return this;
   }
 
-  /** Whether the key has any binding, whatever its name or condition. */
+  /**
+   * Whether the key has any binding, whatever its name or condition.
+   *
+   * @example
+   * if (!container.isBound(Clock)) container.bind(Clock).to(SystemClock);
+   */
   isBound(key: Key): boolean {
     assertOneKey(key, arguments[1], 'isBound()');
     return this.#engine.registry.bindings.has(key);
@@ -191,7 +201,12 @@ export class Container extends Resolver {
     return explain(this.#openEngine(), toSpec(dependency, 'explain()'));
   }
 
-  /** The same as `explain`, as a Mermaid flowchart: of one dependency, or of the whole container. */
+  /**
+   * The same as `explain`, as a Mermaid flowchart: of one dependency, or of the whole container.
+   *
+   * @example
+   * await writeFile('wiring.mmd', container.toMermaid());
+   */
   toMermaid(dependency?: Dependency): string {
     const spec = dependency === undefined ? undefined : toSpec(dependency, 'toMermaid()');
     return toMermaid(this.#openEngine(), spec);

@@ -96,11 +96,8 @@ export abstract class Resolver {
     const { plan, properties, values } = engine.registry.remember(type.prototype as object, () =>
       compileProperties(engine, type as unknown as Class),
     );
-    return fillProperties(
-      object,
-      properties,
-      engine.run(values, this.#start(args, plan)) as unknown[],
-    );
+    fillProperties(object, properties, engine.run(values, this.#start(args, plan)) as unknown[]);
+    return object;
   }
 
   /**

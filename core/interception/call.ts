@@ -23,7 +23,10 @@ export interface Call {
   /** The method's `this`: the service, unless the method is detached, borrowed or inherited. */
   readonly receiver: unknown;
   readonly args: readonly unknown[];
-  /** The same call with other arguments. */
+  /**
+   * The same call with other arguments.
+   * @example return next(call.withArgs(query.trim()));
+   */
   withArgs(...args: unknown[]): Call;
 }
 

@@ -57,11 +57,10 @@ export function restore<T extends object>(service: T): T {
     if ((['value', 'get', 'set'] as const).some((part) => current[part] !== installed[part])) {
       continue;
     }
-    if (
-      !(previous
-        ? Reflect.defineProperty(target, name, previous)
-        : Reflect.deleteProperty(target, name))
-    ) {
+    const isRestored = previous
+      ? Reflect.defineProperty(target, name, previous)
+      : Reflect.deleteProperty(target, name);
+    if (!isRestored) {
       throw invalid(
         `Cannot restore ${name}: the service was frozen or sealed after it was intercepted in ` +
           "place. Use mode: 'proxy' for such a service.",

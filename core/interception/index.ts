@@ -1,6 +1,7 @@
 // All that the container may use of interception. The linter holds it to this file.
 export {
   entryName,
+  inOrder,
   isKeyEntry,
   placeholderFor,
   resolveKeyEntry,

@@ -25,8 +25,8 @@ export class ServiceWrapper extends Weaver {
   /** For the instances of a class, while there is none to look at. */
   static ofClass(
     type: object,
-    entries: readonly AspectEntry[],
     settings: Settings,
+    entries: readonly AspectEntry[] = [],
   ): ServiceWrapper {
     return new ServiceWrapper(entries, describeInstances(prototypeOf(type), settings), settings);
   }
@@ -36,17 +36,18 @@ export class ServiceWrapper extends Weaver {
   }
 
   /**
-   * Whether any aspect takes any member of the target, or may: what `nested` will find is not known
-   * yet, and with `ifNoneShows`, an object with no method in sight may make them up, as a mock does.
+   * Whether any aspect takes any member of the target. Under `nested` the answer is yes, since what
+   * that will find is not known yet. With `ifNoMethodShows` it is yes for an object with no method
+   * in sight too, which may make them up as a mock does.
    */
-  appliesTo(target: object, ifNoneShows = false): boolean {
+  appliesTo(target: object, ifNoMethodShows = false): boolean {
     this.#selectsInherited ??= this.members(Reflect.getPrototypeOf(target)).some(
       ({ aspectNames }) => aspectNames.length > 0,
     );
     return (
       this.#selectsInherited ||
       this.#appliesToOwn(target) ||
-      (ifNoneShows && listMethods(target).length === 0)
+      (ifNoMethodShows && listMethods(target).length === 0)
     );
   }
 

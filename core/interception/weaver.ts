@@ -33,7 +33,7 @@ export class Weaver {
   /** By kind of join point, then by name. */
   readonly #pipelines: Record<string, Pipelines> = {};
   readonly #inheritedMethods = new Map<PropertyKey, WovenMethod>();
-  #nested: Map<string, Weaver> | undefined = undefined;
+  #nested: Map<string, Weaver> | undefined;
 
   constructor(
     entries: readonly AspectEntry[],
@@ -88,7 +88,7 @@ export class Weaver {
 
   #weaveNewMember(target: object, key: PropertyKey, method: Method): WovenMethod {
     const member = findMember(target, key);
-    const isFromLanguage = member !== undefined && isLanguagePrototype(member.holder);
+    const isFromLanguage = !!member && isLanguagePrototype(member.holder);
     // `call`, `bind` and the like must see the proxy. Only `toString` needs the real function.
     const needsWrapper = isFromLanguage
       ? key === 'toString' && typeof target === 'function'

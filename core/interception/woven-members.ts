@@ -17,7 +17,7 @@ export interface WovenMember {
   readonly annotations: readonly (readonly [name: string, value: unknown])[];
 }
 
-/** It runs no getter, and lists a nested object that several paths lead to under the shortest. */
+/** It runs no getter. A nested object that several paths lead to is listed under the shortest. */
 export function listWovenMembers(first: Weaver, start: object | null): WovenMember[] {
   const members: WovenMember[] = [];
   const weavers = new Map([[start, first]]);
@@ -33,11 +33,8 @@ export function listWovenMembers(first: Weaver, start: object | null): WovenMemb
         const joinPoint = createJoinPoint(weaver.service, path, kind, false);
         members.push(describeMember(joinPoint, weaver.forAccessor(name, kind)));
       }
-      if (
-        isObject(value) &&
-        !weavers.has(value) &&
-        isNestedService(weaver.options.nested, path, value)
-      ) {
+      const isNew = isObject(value) && !weavers.has(value);
+      if (isNew && isNestedService(weaver.options.nested, path, value)) {
         weavers.set(value, weaver.forNested(name, value));
       }
     }

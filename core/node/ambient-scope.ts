@@ -4,7 +4,7 @@ import type { Dependency, DependencyForm, Resolved } from '../container/bindings
 import { RUN_IN_NEW_SCOPE, type Container } from '../container/container.js';
 import { platform } from '../container/lifetime/ambient.js';
 import type { Scope } from '../container/scope.js';
-import { describe, HeddleError, invalid } from '../errors.js';
+import { assertNoExtra, describe, HeddleError, invalid } from '../errors.js';
 import { isObject } from '../interception/index.js';
 
 // Set up at once, so that `watchRequestReads` also hears what is asked for before the first scope.
@@ -18,6 +18,7 @@ platform.storage ??= new AsyncLocalStorage();
  * static inject = [current(User)] as const; // gives () => User
  */
 export function current<D extends Dependency>(dependency: D): DependencyForm<() => Resolved<D>> {
+  assertNoExtra('current()', arguments[1], 'List each dependency by itself.');
   return currentForm(dependency);
 }
 

@@ -1,9 +1,9 @@
-import { isClass, isMethod } from '../interception/reflection/functions.js';
 import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Container, Module } from '../container/container.js';
 import { HeddleError, invalid, reasonOf } from '../errors.js';
+import { isClass, isMethod } from '../interception/reflection/functions.js';
 import { assertContainer } from './ambient-scope.js';
 
 type Exports = { default?: { default?: unknown } };

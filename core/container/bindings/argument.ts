@@ -40,7 +40,7 @@ export function assertArguments(values: readonly unknown[]): void {
   }
 }
 
-/** The winners, and those of the others that are for other keys. */
+/** Joins two lists. Where both have a key, only the winners' arguments for it count. */
 export function mergeArguments(winners: Arguments, others: Arguments): Arguments {
   if (others.length === 0) return winners;
   return [...winners, ...others.filter(({ key }) => !winners.some((each) => each.key === key))];

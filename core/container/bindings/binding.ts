@@ -36,8 +36,8 @@ export class Binding {
   deactivations: readonly Method[] = NONE;
   /** Set once a change to what it builds would come too late to have an effect. */
   isLocked = false;
-  /** Room for what the next stage works out from it, and dropped when that is out of date. */
-  cache: unknown = undefined;
+  /** Its plan, which planning keeps here. A change to the binding drops it. */
+  plan: unknown = undefined;
 
   constructor(key: Key, target?: Target) {
     this.key = key;
@@ -73,6 +73,6 @@ export class Binding {
   }
 
   copy(): Binding {
-    return Object.assign(new Binding(this.key), this, { isLocked: false, cache: undefined });
+    return Object.assign(new Binding(this.key), this, { isLocked: false, plan: undefined });
   }
 }

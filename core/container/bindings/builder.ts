@@ -102,7 +102,7 @@ export class DecoratorBuilder {
           'before the first get().',
       );
     }
-    binding.cache = undefined;
+    binding.plan = undefined;
     return binding;
   }
 
@@ -117,11 +117,8 @@ export class DecoratorBuilder {
   }
 
   #addCondition(condition: Condition, extra: unknown): this {
-    assertNoExtra(
-      'A condition',
-      extra,
-      'For either of two, add a binding for each, or use when().',
-    );
+    const advice = 'For either of two, add a binding for each, or use when().';
+    assertNoExtra('A condition', extra, advice);
     this.registry.change();
     this.binding.conditions = [...this.binding.conditions, condition];
     if (condition.ancestorName !== undefined) {

@@ -52,7 +52,7 @@ function readTarget(binding: Binding, isDecorator: boolean): Declared | Malforme
     default: {
       const advice = isDecorator ? 'with(Class)' : 'to(), toSelf(), toValue() or toFactory()';
       const what = `The ${isDecorator ? 'decorator' : 'binding'} for ${keyName(binding.key)}`;
-      return { problem: [`${what} has no target.`, `Finish it with ${advice}.`] };
+      return malformed(`${what} has no target.`, `Finish it with ${advice}.`);
     }
   }
 }
@@ -60,12 +60,10 @@ function readTarget(binding: Binding, isDecorator: boolean): Declared | Malforme
 function addProperties(binding: Binding, parameters: Declared): Declared | Malformed {
   const { type } = binding;
   if (!binding.makesService || !type || !('injectProperties' in type)) {
-    return {
-      problem: [
-        `injectProperties() has nothing to fill in the binding for ${keyName(binding.key)}.`,
-        'Bind it to a class that has `static injectProperties = { field: dependency }`.',
-      ],
-    };
+    return malformed(
+      `injectProperties() has nothing to fill in the binding for ${keyName(binding.key)}.`,
+      'Bind it to a class that has `static injectProperties = { field: dependency }`.',
+    );
   }
   const fields = readProperties(type);
   if ('problem' in fields) return fields;
@@ -80,22 +78,21 @@ function readParameters(
   if (list === undefined) {
     if (!(taker.length > 0)) return NOTHING;
     const where = binding.target?.kind === 'class' ? '`static inject = [A, B]`, or in ' : '';
-    return {
-      problem: [
-        `${whose(binding)} takes ${taker.length} argument(s), but lists no dependencies.`,
-        `List them in ${where}an array after it in the binding. Write [] if it needs none.`,
-      ],
-    };
+    return malformed(
+      `${whose(binding)} takes ${taker.length} argument(s), but lists no dependencies.`,
+      `List them in ${where}an array after it in the binding. Write [] if it needs none.`,
+    );
   }
   if (!Array.isArray(list)) {
-    return {
-      problem: [`${whose(binding)} lists its dependencies as ${describe(list)}.`, 'Use an array.'],
-    };
+    return malformed(
+      `${whose(binding)} lists its dependencies as ${describe(list)}.`,
+      'Use an array.',
+    );
   }
   const position = list.findIndex((dependency) => !isDependency(dependency));
   if (position < 0) return { dependencies: list as DependencySpec[], properties: NONE };
   const place = `Dependency ${position + 1} (index ${position}) of ${whose(binding)}`;
-  return { problem: [`${place} is ${describeWithAdvice(list[position])}`] };
+  return malformed(`${place} is ${describeWithAdvice(list[position])}`);
 }
 
 function readProperties(type: AbstractClass): Declared | Malformed {
@@ -103,11 +100,9 @@ function readProperties(type: AbstractClass): Declared | Malformed {
   const fields = new Map<string, unknown>(lists.reverse().flatMap((list) => Object.entries(list)));
   for (const [field, dependency] of fields) {
     if (!isDependency(dependency)) {
-      return {
-        problem: [
-          `${keyName(type)}.injectProperties.${field} is ${describeWithAdvice(dependency)}`,
-        ],
-      };
+      return malformed(
+        `${keyName(type)}.injectProperties.${field} is ${describeWithAdvice(dependency)}`,
+      );
     }
   }
   return { dependencies: [...fields.values()] as DependencySpec[], properties: [...fields.keys()] };
@@ -118,12 +113,14 @@ function requireInner(decorator: Binding, declared: Declared): Declared | Malfor
     return declared;
   }
   const key = keyName(decorator.key);
-  return {
-    problem: [
-      `The decorator ${decorator.label} does not take the ${key} that it is to wrap.`,
-      `List ${key} among its dependencies.`,
-    ],
-  };
+  return malformed(
+    `The decorator ${decorator.label} does not take the ${key} that it is to wrap.`,
+    `List ${key} among its dependencies.`,
+  );
+}
+
+function malformed(...problem: string[]): Malformed {
+  return { problem };
 }
 
 function whose({ target, label, key }: Binding): string {

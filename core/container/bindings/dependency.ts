@@ -31,7 +31,7 @@ export type Resolved<D> =
 
 export type ResolvedAll<List> = { -readonly [Index in keyof List]: Resolved<List[Index]> };
 
-/** A dependency with its insides showing. Users see only the type that it gives. */
+/** A dependency as the container reads it. Users see only the type that it gives. */
 export type DependencySpec =
   | Key
   | LateSpec
@@ -165,7 +165,7 @@ export function toSpec(value: unknown, taker: string): DependencySpec {
   );
 }
 
-/** The key at the heart of a dependency. Only `consumer()` has none. */
+/** The key inside a dependency's forms. Only `consumer()` has none. */
 export function keyOf(spec: DependencySpec): Key | undefined {
   if (isKey(spec)) return spec;
   if (spec.form === 'consumer') return undefined;
@@ -184,6 +184,7 @@ function toLateInner(value: unknown, taker: string): DependencySpec {
   throw invalid(`${taker} cannot take consumer(), which is known at once. List consumer() itself.`);
 }
 
+/** Gives the spec its public type. `extra` is an argument too many, if the caller passed one. */
 function publish<T>(spec: DependencySpec, extra?: unknown): DependencyForm<T> {
   const { form } = spec as DependencyForm<T>;
   assertNoExtra(`${form}()`, extra, 'List each dependency by itself.');

@@ -3,7 +3,7 @@ import type { Entry } from '../../interception/index.js';
 import { NONE } from './argument.js';
 import type { Binding, Lifetime } from './binding.js';
 import { traitsOf, type Site } from './condition.js';
-import type { Key } from './key.js';
+import { keyName, type Key } from './key.js';
 
 /** By name, then by the trait that a condition requires. */
 type Index = Map<string | undefined, Map<unknown, Binding[]>>;
@@ -73,27 +73,26 @@ export class Registry {
       const traits = [...traitsOf(site).add(undefined)];
       bindings = traits.flatMap((trait) => byTrait?.get(trait) ?? []).sort((a, b) => a.id - b.id);
     }
-
     return bindings.filter((binding) => binding.name === name && binding.holdsAt(site));
   }
 
   /** Whether the key is an unbound token with the name of one that is bound. */
   hasNamesake(key: Key): boolean {
     if (typeof key === 'function' || this.bindings.has(key)) return false;
-    const tokenNames = this.remember(
-      this.bindings,
-      () =>
-        new Set(
-          [...this.bindings.keys()].flatMap((each) =>
-            typeof each === 'function' ? [] : each.name,
-          ),
-        ),
-    );
-    return tokenNames.has(key.name);
+    const listNames = (): Set<string> =>
+      new Set([...this.bindings.keys()].filter((each) => typeof each !== 'function').map(keyName));
+    return this.remember(this.bindings, listNames).has(key.name);
   }
 
-  /** Every binding and every decorator. */
-  everything(): Binding[] {
+  isDecorator(binding: Binding): boolean {
+    return this.decorators.get(binding.key)?.includes(binding) ?? false;
+  }
+
+  allBindings(): Binding[] {
+    return [...this.bindings.values()].flat();
+  }
+
+  bindingsAndDecorators(): Binding[] {
     return [...this.bindings.values(), ...this.decorators.values()].flat();
   }
 

@@ -1,4 +1,5 @@
 import { describe } from '../../errors.js';
+import { entryName, inOrder } from '../../interception/index.js';
 import { keyName } from '../bindings/key.js';
 import { append } from '../bindings/registry.js';
 import type { Plan } from '../planning/plan.js';
@@ -15,10 +16,7 @@ export function describeAspects(engine: Engine, plan: Plan): string[] {
   const service =
     entries.length > 0 || plan.binding.makesService ? survey(engine, plan, entries) : undefined;
   if (!service) {
-    const inOrder = entries
-      .map(({ aspect }) => aspect)
-      .sort((a, b) => (a.order ?? 0) - (b.order ?? 0));
-    const names = inOrder.map(({ name }) => name).join(' > ');
+    const names = inOrder(entries).map(entryName).join(' > ');
     return names ? [`methods not known yet: ${names}`, ...notes] : notes;
   }
   if (service.type && service.wrapper.options.nested) {

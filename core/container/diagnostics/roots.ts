@@ -31,8 +31,8 @@ export function findRoots(weaving: Weaving): Plan[] {
     plan.name !== undefined ||
     weaving.edgesFrom(plan).some(({ args }) => args.some(({ inherit }) => inherit));
 
-  const eligible = [...planner.registry.bindings.values()]
-    .flat()
+  const eligible = planner.registry
+    .allBindings()
     .filter((binding) => binding.holdsAt(ROOT))
     .map((binding) => planner.decorated(binding, ROOT));
   const forwards = sweep([...eligible.filter(suppliesOthers), ...eligible]);

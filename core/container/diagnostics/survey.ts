@@ -1,12 +1,8 @@
-import {
-  isObject,
-  ServiceWrapper,
-  unwrap,
-  type AspectEntry,
-  type KeyEntry,
-} from '../../interception/index.js';
+import { isObject, ServiceWrapper, unwrap } from '../../interception/index.js';
+import type { AspectEntry, KeyEntry } from '../../interception/index.js';
 import type { Plan } from '../planning/plan.js';
 import type { Engine } from '../resolution/engine.js';
+import { isAimed } from '../weaving/exemptions.js';
 import { settingsOf, type ResolvedAspects } from '../weaving/expected-methods.js';
 import { NOT_NEEDED } from '../weaving/service-aspects.js';
 
@@ -30,12 +26,11 @@ export function knownAspects({ planner, weaving, lifecycle }: Engine, plan: Plan
   if (!aspects) return { wide: [], own: [], unbuilt: [] };
   const fromKeys = aspects.keys.map(({ key }) => {
     const step = planner.step(key, plan);
-    return (
-      (step.kind === 'service' ? lifecycle.singletons.peek(step.plan) : undefined) ?? NOT_NEEDED
-    );
+    const aspect = step.kind === 'service' ? lifecycle.singletons.peek(step.plan) : undefined;
+    return aspect ?? NOT_NEEDED;
   });
   const unbuilt = aspects.keys.filter(
-    ({ pointcuts }, at) => pointcuts.length === 0 && fromKeys[at] === NOT_NEEDED,
+    (entry, at) => !isAimed(entry) && fromKeys[at] === NOT_NEEDED,
   );
   return { ...aspects.resolve(fromKeys), unbuilt };
 }
@@ -53,6 +48,6 @@ export function survey(
     return { wrapper: ServiceWrapper.like(instance, entries, settings), holder: unwrap(instance) };
   }
   if (target?.kind !== 'class') return undefined;
-  const wrapper = ServiceWrapper.ofClass(target.type, entries, settings);
+  const wrapper = ServiceWrapper.ofClass(target.type, settings, entries);
   return { wrapper, holder: wrapper.service.prototype, type: target.type };
 }

@@ -8,7 +8,7 @@ import { findCaptives } from '../lifetime/captives.js';
 import { argumentsOf } from '../planning/arguments.js';
 import { isEager, planAt, Visits } from '../planning/edges.js';
 import { cycle, errorAt, notBound, summarise, tooDeep } from '../planning/errors.js';
-import { MAX_DEPTH, Plan, ROOT, type ResolutionPath, type Step } from '../planning/plan.js';
+import { MAX_DEPTH, pathOf, Plan, ROOT, type ResolutionPath, type Step } from '../planning/plan.js';
 import type { Engine } from '../resolution/engine.js';
 import { instancesMayHave, missingMethod, settingsOf } from '../weaving/expected-methods.js';
 import { findRoots } from './roots.js';
@@ -36,13 +36,11 @@ export function verify(engine: Engine, supplied: readonly Key[]): Verification {
 
   for (const root of findRoots(engine.weaving)) check(root);
   // What is left is cut off by the depth limit or an argument, or waits for its condition.
-  for (const binding of [...registry.bindings.values()].flat()) {
+  for (const binding of registry.bindingsAndDecorators()) {
     if (inspection.checked.has(binding)) continue;
-    if (binding.holdsAt(ROOT)) check(planner.decorated(binding, ROOT));
-    else inspection.checkUnused(binding, false);
-  }
-  for (const decorator of [...registry.decorators.values()].flat()) {
-    if (!inspection.checked.has(decorator)) inspection.checkUnused(decorator, true);
+    const isDecorator = registry.isDecorator(binding);
+    if (!isDecorator && binding.holdsAt(ROOT)) check(planner.decorated(binding, ROOT));
+    else inspection.checkUnused(binding, isDecorator);
   }
   const { problems, checked } = inspection;
   if (problems.length > 0) throw summarise('VERIFY_FAILED', 'The wiring has', problems);
@@ -54,6 +52,7 @@ class Inspection {
   /** Each binding that was reached, with the first of its plans. */
   readonly checked = new Map<Binding, Plan>();
   readonly #engine: Engine;
+  /** For each plan that is done, the number of services on the longest way down from it. */
   readonly #heights = new Visits<number>();
   /** What has been reported, so that a fault that many paths lead to is listed once. */
   readonly #reported = new Set<Step | string>();
@@ -71,13 +70,14 @@ class Inspection {
     this.#starts.length = 0;
   }
 
+  /** For what no site uses: its dependencies cannot be planned, but its declaration can be read. */
   checkUnused(binding: Binding, isDecorator: boolean): void {
     const { key } = binding;
     const { registry } = this.#engine;
     const declared = readDependencies(binding, isDecorator);
     if ('problem' in declared) {
       const plan = new Plan(binding, 'transient', NONE);
-      this.problems.push(errorAt('INVALID', declared.problem, { plan, parent: undefined }));
+      this.problems.push(errorAt('INVALID', declared.problem, pathOf(plan)));
     } else if (!registry.bindings.has(key)) {
       this.problems.push(notBound({ key, name: undefined }, registry, ROOT, undefined));
     }
@@ -112,10 +112,8 @@ class Inspection {
       const next = planAt(edge);
       if ('toError' in to) this.#report(to, () => to.toError(path));
       else if (next && isEager(edge)) {
-        height = Math.max(
-          height,
-          1 + this.#descend({ plan: next, parent: path }, depth + 1, edge.args),
-        );
+        const below = this.#descend({ plan: next, parent: path }, depth + 1, edge.args);
+        height = Math.max(height, 1 + below);
       } else if (next) this.#starts.push({ plan: next, args: edge.args, holder: path });
     }
     this.#heights.set(plan, args, height);
@@ -128,15 +126,10 @@ class Inspection {
     try {
       const aspects = knownAspects(this.#engine, path.plan);
       if (target?.kind !== 'class' || aspects.wide.length + aspects.own.length === 0) return;
-      const wrapper = ServiceWrapper.ofClass(target.type, NONE, settingsOf(binding));
+      const wrapper = ServiceWrapper.ofClass(target.type, settingsOf(binding));
       const mayHave = (name: string): boolean => instancesMayHave(binding, target.type, name);
-      const problem = missingMethod(
-        this.#engine.registry,
-        aspects,
-        wrapper,
-        wrapper.service.prototype,
-        mayHave,
-      );
+      const { prototype } = wrapper.service;
+      const problem = missingMethod(this.#engine.registry, aspects, wrapper, prototype, mayHave);
       if (problem) throw problem;
     } catch (error) {
       // A key may also be bound to something that is no aspect.

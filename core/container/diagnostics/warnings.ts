@@ -9,59 +9,60 @@ import { survey } from './survey.js';
 
 /** Pointcuts and conditions that can never match. `plans` has one for each binding in use. */
 export function findWarnings(engine: Engine, plans: ReadonlyMap<Binding, Plan>): HeddleError[] {
-  const warnings: HeddleError[] = [];
-  const warn = (message: string, binding?: Binding): unknown =>
-    warnings.push(
-      new HeddleError('NO_MATCH', message, { path: binding && [keyName(binding.key)] }),
-    );
-
-  /** `owner` is the binding that lists the aspect, unless it is container-wide. */
-  const checkPointcut = (entry: Entry, candidates: Iterable<Plan>, owner?: Binding): void => {
-    const sources = entry.pointcuts.map(({ source }) => source).flat(Infinity);
-    const what = `where(${sources.map(describePointcut).join(', ')}, ${entryName(entry)})`;
-    const hasMark = sources.some((source) => 'markerName' in Object(source));
-    let isExplained = false;
-    for (const plan of sources.length > 0 ? candidates : []) {
-      const { binding } = plan;
-      const key = keyName(binding.key);
-      const isReached =
-        !!owner || !!engine.weaving.aspectsOf(binding)?.wide.entries.includes(entry);
-      const isKeySelected = isReached && sources.includes(binding.key) && isClass(binding.key);
-      // Once one service is selected, only these two faults are left to find.
-      if (!hasMark && !isKeySelected && (isExplained || !isReached)) continue;
-      const isSelected = selects(engine, entry, plan);
-      if (isSelected && !isReached) {
-        const reason = binding.makesService ? 'an aspect depends on it' : 'it is a value';
-        warn(`${what} does not run on ${key}, since ${reason}. Add it to that binding.`, binding);
-      } else if (isSelected === false && isKeySelected && sources.length === 1) {
-        warn(
-          `${what} does not select ${binding.label}. Have it extend ${key}, or write '${key}.*'.`,
-          binding,
-        );
-      } else if (isSelected === false || !isReached) continue;
-      isExplained = true;
-    }
-    if (sources.length === 0 || isExplained) return;
-    warn(
-      `${what} selects no method of ${owner ? keyName(owner.key) : 'any service that it reaches'}.`,
-      owner,
-    );
-  };
-
-  for (const entry of engine.registry.aspects) checkPointcut(entry, plans.values());
-  for (const binding of engine.registry.everything()) {
+  const { registry } = engine;
+  const ofBinding = (binding: Binding): HeddleError[] => {
     const plan = plans.get(binding);
-    if (plan) for (const entry of binding.aspects) checkPointcut(entry, [plan], binding);
-    else if (!binding.holdsAt(ROOT) && !isForInjectInto(binding)) {
-      const key = keyName(binding.key);
-      const conditions = describeConditions(binding.conditions);
-      warn(
-        `${key} as ${binding.label} is never chosen: nothing asks for it ${conditions}.`,
-        binding,
-      );
-    }
+    const { aspects } = binding;
+    if (plan) return aspects.flatMap((entry) => checkPointcut(engine, entry, [plan], binding));
+    if (binding.holdsAt(ROOT) || isForInjectInto(binding)) return [];
+    const what = `${keyName(binding.key)} as ${binding.label}`;
+    const conditions = describeConditions(binding.conditions);
+    return [warning(`${what} is never chosen: nothing asks for it ${conditions}.`, binding)];
+  };
+  return [
+    ...registry.aspects.flatMap((entry) => checkPointcut(engine, entry, plans.values())),
+    ...registry.bindingsAndDecorators().flatMap(ofBinding),
+  ];
+}
+
+/** `owner` is the binding that lists the aspect, unless it is container-wide. */
+function checkPointcut(
+  engine: Engine,
+  entry: Entry,
+  plans: Iterable<Plan>,
+  owner?: Binding,
+): HeddleError[] {
+  const sources = entry.pointcuts.map(({ source }) => source).flat(Infinity);
+  if (sources.length === 0) return [];
+  const what = `where(${sources.map(describePointcut).join(', ')}, ${entryName(entry)})`;
+  const hasMark = sources.some((source) => 'markerName' in Object(source));
+  const warnings: HeddleError[] = [];
+  let selectsAny = false;
+  for (const plan of plans) {
+    const { binding } = plan;
+    const key = keyName(binding.key);
+    if (!owner && !engine.weaving.aspectsOf(binding)?.wide.entries.includes(entry)) {
+      // A glob may take in such a service by chance, but a mark was put there on purpose.
+      if (!hasMark || !selects(engine, entry, plan)) continue;
+      const reason = binding.makesService ? 'an aspect depends on it' : 'it is a value';
+      const message = `${what} does not run on ${key}, since ${reason}. Add it to that binding.`;
+      warnings.push(warning(message, binding));
+    } else if (
+      sources.length === 1 &&
+      sources[0] === binding.key &&
+      selects(engine, entry, plan) === false
+    ) {
+      const advice = `Have it extend ${key}, or write '${key}.*'.`;
+      warnings.push(warning(`${what} does not select ${binding.label}. ${advice}`, binding));
+    } else selectsAny ||= selects(engine, entry, plan) !== false;
   }
-  return warnings;
+  if (selectsAny || warnings.length > 0) return warnings;
+  const services = owner ? keyName(owner.key) : 'any service that it reaches';
+  return [warning(`${what} selects no method of ${services}.`, owner)];
+}
+
+function warning(message: string, binding: Binding | undefined): HeddleError {
+  return new HeddleError('NO_MATCH', message, { path: binding && [keyName(binding.key)] });
 }
 
 /** `undefined` for a factory that has not run: what it makes may have any method. */

@@ -7,7 +7,7 @@ export interface RunningScope {
   readonly scope: ScopeState;
   /** Set while a singleton is being built, which must not keep anything of that scope. */
   readonly singleton?: Plan;
-  /** The watcher that was listening when the scope was opened. To it the scope is no caller's. */
+  /** The watcher that was listening when the scope was opened. It is not told of reads from this scope. */
   readonly openedUnder: Watcher | undefined;
 }
 

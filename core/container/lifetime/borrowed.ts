@@ -2,8 +2,11 @@ import { findMember, isObject, sourceOf, unwrap, type Method } from '../../inter
 import type { Plan } from '../planning/plan.js';
 import type { Singletons } from './shared-instances.js';
 
-/** A getter or method that only gives a field, and so is safe to run once more. */
-const GIVES_A_FIELD = /^[^{]*\(\)\s*\{\s*return this(?:\.#?[\w$]+)+\s*(?:;?\s*\}$|\?\?=)/;
+/** A getter or method that only gives a field, perhaps after checks, and so is safe to run again. */
+const GIVES_A_FIELD =
+  /^(?!async\b)[^{(]*\(\) ?(?:=> ?|(?:=> ?)?\{ ?(?:if ?\([^()]*\) ?\{? ?throw [^;]*; ?\}? ?)*return )this(?:\??\.#?[\w$]+)+ ?(?:;? ?\}?$|\?\?=)/;
+const LONGEST_READER = 500;
+const COMMENTS_AND_SPACES = /(?:\s|\/\/.*|\/\*[^]*?\*\/)+/g;
 
 /**
  * Tells whether a factory only picked its result out of a singleton or a value, as `db => db.pool`
@@ -15,7 +18,12 @@ const GIVES_A_FIELD = /^[^{]*\(\)\s*\{\s*return this(?:\.#?[\w$]+)+\s*(?:;?\s*\}
 export function detectBorrowing(factory: Method, singletons: Singletons) {
   let names: Set<string> | undefined;
   return (result: unknown, values: readonly unknown[], late: Iterable<Plan> = []): boolean => {
-    names ??= new Set(sourceOf(factory).match(/[\w$]+/g));
+    names ??= new Set(
+      sourceOf(factory)
+        .replaceAll('throw new ', '')
+        .match(/[\w$]+/g),
+    );
+    // What it makes itself is its own, also if a singleton keeps a list of such things.
     if (names.has('new')) return false;
     // Each object in sight, and whether it belongs to a singleton.
     const objects = new Map<object, boolean>();
@@ -45,5 +53,13 @@ function readSafely(holder: object, name: string): unknown {
   const { get, value } = findMember(holder, name)?.descriptor ?? {};
   const reader = get ?? value;
   if (typeof reader !== 'function') return value;
-  return GIVES_A_FIELD.test(sourceOf(reader)) ? Reflect.apply(reader, holder, []) : undefined;
+  const source = sourceOf(reader);
+  if (source.length > LONGEST_READER) return undefined;
+  if (!GIVES_A_FIELD.test(source.replace(COMMENTS_AND_SPACES, ' '))) return undefined;
+  try {
+    return Reflect.apply(reader, holder, []);
+  } catch {
+    // The factory names it, but cannot have got its result from it.
+    return undefined;
+  }
 }

@@ -1,6 +1,6 @@
 import type { HeddleError } from '../../errors.js';
 import { disposedError } from '../bindings/registry.js';
-import { edgesOf, plansAt } from '../planning/edges.js';
+import { plansBuiltBy } from '../planning/edges.js';
 import { summarise } from '../planning/errors.js';
 import type { Plan } from '../planning/plan.js';
 import type { Planner } from '../planning/planner.js';
@@ -15,7 +15,6 @@ export class Lifecycle {
   readonly singletons = new Singletons();
   readonly ambient = new Ambient();
   readonly #planner: Planner;
-  readonly #places = new WeakMap<Plan, number>();
   #placeCount = 0;
   readonly #openScopes = new Set<Owner>();
   readonly #closings = new Map<Owner, Promise<unknown>>();
@@ -32,10 +31,14 @@ export class Lifecycle {
     return { owner, slots: [], provided: undefined };
   }
 
-  /** Where every scope keeps this plan's instance. A list is cheaper to fill than a Map. */
-  placeInScopes(plan: Plan): number {
-    if (!this.#places.has(plan)) this.#places.set(plan, this.#placeCount++);
-    return this.#places.get(plan) as number;
+  /** A place at which every scope keeps one plan's instance. A list is cheaper to fill than a Map. */
+  newPlaceInScopes(): number {
+    return this.#placeCount++;
+  }
+
+  /** Has the owner dispose by the graph, since something in it is younger than its consumer. */
+  expectLateDependencies(owner: Owner): void {
+    owner.hasLateDependencies = this.owner.hasLateDependencies = true;
   }
 
   /** For whatever would build something. */
@@ -98,11 +101,10 @@ export class Lifecycle {
   }
 
   #close(owner: Owner): Promise<HeddleError[]> {
-    const dependenciesOf = (plan: Plan): Plan[] => {
-      const early = plan.inputs?.steps.filter(({ kind }) => kind !== 'late') ?? [];
-      const edges = edgesOf(this.#planner, early, plan);
-      return [...plansAt(edges), ...(plan.lateDependencies ?? [])];
-    };
+    const dependenciesOf = (plan: Plan): Plan[] => [
+      ...plansBuiltBy(this.#planner, plan.inputs?.steps ?? [], plan),
+      ...(plan.lateDependencies ?? []),
+    ];
     return owner.close((cleanups) => dependentsFirst(cleanups, dependenciesOf));
   }
 }

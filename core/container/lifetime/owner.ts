@@ -42,7 +42,7 @@ export class Owner {
     this.youngest = { plan, instance, hook, older: this.youngest };
   }
 
-  /** Keeps the instance if it can be disposed. A provisional owner seldom needs to know, and asks later. */
+  /** Keeps the instance if it can be disposed. A provisional owner looks only if it has to dispose. */
   adopt(plan: Plan, instance: unknown): void {
     if (this.isProvisional || isDisposable(instance)) this.add(plan, instance);
   }
@@ -75,7 +75,7 @@ export class Owner {
     const needsSorting = this.hasLateDependencies && cleanups.length > 1;
     for (const cleanup of needsSorting ? sort(cleanups) : cleanups) {
       try {
-        await this.start(cleanup);
+        await this.run(cleanup);
       } catch (cause) {
         const name = keyName(cleanup.plan.binding.key);
         const message = `Disposing ${name} failed: ${reasonOf(cause)}`;
@@ -96,7 +96,7 @@ export class Owner {
     return cleanups.reverse();
   }
 
-  private start({ instance, hook }: Cleanup): unknown {
+  private run({ instance, hook }: Cleanup): unknown {
     this.isInDisposer = true;
     try {
       return hook ? hook(instance) : disposerOf(instance)?.call(instance);

@@ -13,7 +13,7 @@ export interface Slot {
 /** What one request scope holds. */
 export interface ScopeState {
   readonly owner: Owner;
-  /** By each plan's `placeInScopes`. */
+  /** Each plan has its place here from `newPlaceInScopes`. */
   readonly slots: (Slot | undefined)[];
   provided: Map<Binding, unknown> | undefined;
 }

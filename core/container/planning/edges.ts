@@ -58,10 +58,29 @@ export function edgesOf(
   return followAll(steps, consumerArgs, NONE);
 }
 
+/** The plans, and all that they are built from or use later, by the edges that `follows` accepts. */
+export function reachablePlans(
+  planner: Planner,
+  starts: readonly Plan[],
+  follows: (edge: Edge) => boolean = () => true,
+): Plan[] {
+  const plans = new Set(starts);
+  for (const plan of plans) {
+    const edges = edgesOf(planner, planner.inputsOf(plan).steps, plan).filter(follows);
+    for (const next of plansAt(edges)) plans.add(next);
+  }
+  return [...plans];
+}
+
+/** The plans that running these steps builds at once. */
+export function plansBuiltBy(planner: Planner, steps: readonly Step[], consumer: Plan): Plan[] {
+  const direct = steps.filter(({ kind }) => kind !== 'late');
+  return plansAt(edgesOf(planner, direct, consumer));
+}
+
 /** Notes that the consumer has used these steps, so that it is disposed before what they gave. */
 export function noteLateUse(planner: Planner, consumer: Plan, steps: readonly Step[]): void {
-  const direct = steps.filter(({ kind }) => kind !== 'late');
-  for (const plan of plansAt(edgesOf(planner, direct, consumer))) {
+  for (const plan of plansBuiltBy(planner, steps, consumer)) {
     (consumer.lateDependencies ??= new Set()).add(plan);
   }
 }

@@ -12,7 +12,7 @@ export class PlanCache {
   }
 
   planOf(binding: Binding, site: PlanSite): Plan {
-    const usual = (binding.cache ??= new Plan(binding, this.#lifetimeOf(binding), NONE)) as Plan;
+    const usual = (binding.plan ??= new Plan(binding, this.#lifetimeOf(binding), NONE)) as Plan;
     // A shared instance serves every site, so it must not depend on which one came first.
     if (usual.lifetime !== 'transient') return usual;
     const ancestors = this.#ancestorsBelow(site);
@@ -53,8 +53,8 @@ export class PlanCache {
   /** Every plan that has been made for a singleton or for a decorator of one. */
   singletons(): Plan[] {
     const plans = this.#registry
-      .everything()
-      .flatMap(({ cache }) => (cache as Plan | undefined) ?? [])
+      .bindingsAndDecorators()
+      .flatMap(({ plan }) => (plan as Plan | undefined) ?? [])
       .filter(({ lifetime }) => lifetime === 'singleton');
     for (const plan of plans) plans.push(...(plan.decorators?.values() ?? []));
     return plans;

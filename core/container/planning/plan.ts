@@ -46,12 +46,12 @@ export class Plan implements PlanSite {
   decorators: Map<string, Plan> | undefined = undefined;
   /** What its services have used besides their inputs, for the order of disposal. */
   lateDependencies: Set<Plan> | undefined = undefined;
-  /** For the sites where its binding needs another plan than this one. */
+  /** The binding's other plans: for sites with named ancestors, and for each consumer of an alias. */
   variants: Map<string, Plan> | undefined = undefined;
-  /** The step that all share who ask for just its key. */
+  /** The one step of every consumer that asks for its plain key. */
   step: ServiceStep | undefined = undefined;
-  /** Room for its compiled form. */
-  cache: unknown = undefined;
+  /** Its compiled form, which resolution keeps here. */
+  compiled: unknown = undefined;
 
   constructor(binding: Binding, lifetime: Lifetime, ancestors: readonly string[], inner?: Plan) {
     this.binding = binding;
@@ -66,7 +66,7 @@ export class Plan implements PlanSite {
     return this.binding.type;
   }
 
-  /** To meet such a plan below this one is a cycle. One decorator may well wrap several bindings. */
+  /** The same service twice on one path is a cycle. One decorator around two bindings is not. */
   isSameService(other: Plan): boolean {
     return other.binding === this.binding && other.base === this.base;
   }
@@ -76,6 +76,11 @@ export class Plan implements PlanSite {
 export interface ResolutionPath {
   readonly plan: Plan;
   readonly parent: ResolutionPath | undefined;
+}
+
+/** A path that starts at the plan. */
+export function pathOf(plan: Plan | undefined): ResolutionPath | undefined {
+  return plan && { plan, parent: undefined };
 }
 
 /** How one dependency is met. */
@@ -92,8 +97,8 @@ interface StepOf<Kind> {
   readonly kind: Kind;
   /** An argument for this key takes the step's place. */
   readonly argumentKey: Key | undefined;
-  /** Room for its compiled form. */
-  cache?: unknown;
+  /** Its compiled form, which resolution keeps here. */
+  compiled?: unknown;
 }
 
 export interface ServiceStep extends StepOf<'service'> {
@@ -140,6 +145,10 @@ export function serviceStep(plan: Plan, argumentKey?: Key, isOptional = false): 
 
 export function errorStep(toError: ErrorStep['toError'], argumentKey?: Key): ErrorStep {
   return { kind: 'error', argumentKey, toError };
+}
+
+export function absentStep(key: Key, argumentKey?: Key): AbsentStep {
+  return { kind: 'absent', argumentKey, key };
 }
 
 export function listStep(items: readonly Step[]): ListStep {

@@ -1,12 +1,12 @@
 import { NONE } from '../bindings/argument.js';
 import type { Binding } from '../bindings/binding.js';
 import { readDependencies } from '../bindings/declared-dependencies.js';
-import { keyOf, type DependencySpec, type LateSpec } from '../bindings/dependency.js';
+import type { DependencySpec, LateSpec } from '../bindings/dependency.js';
 import { isKey, type Key } from '../bindings/key.js';
 import type { Registry } from '../bindings/registry.js';
 import { ambiguous, errorAt, notBound, sharedConsumer, type NamedKey } from './errors.js';
 import { PlanCache } from './plan-cache.js';
-import { errorStep, listStep, serviceStep } from './plan.js';
+import { absentStep, errorStep, listStep, serviceStep } from './plan.js';
 import type { LateStep, Plan, PlanInputs, PlanSite, Step } from './plan.js';
 
 /** Asks a binding's `when` predicates. There is none until a resolution is under way. */
@@ -42,11 +42,8 @@ export class Planner {
       return (plan.inputs = { version, steps, properties: NONE });
     }
     // Stored before the steps are known, so that a cycle of decorated aliases ends here.
-    const inputs: PlanInputs = (plan.inputs = {
-      version,
-      steps: NONE,
-      properties: declared.properties,
-    });
+    const inputs: PlanInputs = { version, steps: NONE, properties: declared.properties };
+    plan.inputs = inputs;
     inputs.steps = declared.dependencies.map((dependency) => this.step(dependency, plan));
     return inputs;
   }
@@ -63,14 +60,10 @@ export class Planner {
       return this.#single({ key: dependency, name: undefined, site, check, isOptional });
     }
     switch (dependency.form) {
-      case 'named':
-        return this.#single({
-          key: dependency.key,
-          name: dependency.name,
-          site,
-          check,
-          isOptional,
-        });
+      case 'named': {
+        const { key, name } = dependency;
+        return this.#single({ key, name, site, check, isOptional });
+      }
       case 'optional':
         return this.step(dependency.inner, site, check, true);
       case 'all':
@@ -84,7 +77,7 @@ export class Planner {
     }
   }
 
-  /** What a late dependency gives under today's bindings. For `keyed`, all of its services. */
+  /** What a late dependency gives under the present bindings. For `keyed`, all of its services. */
   lateTarget(late: LateStep): Step {
     const { dependency, site } = late;
     const { version } = this.registry;
@@ -93,10 +86,8 @@ export class Planner {
     let step =
       'inner' in dependency ? this.step(dependency.inner, site) : listStep([...byName.values()]);
     // In `factory(Node, Node)` the argument is for the new node, and does not replace it.
-    if (
-      dependency.form === 'factory' &&
-      dependency.argumentKeys.includes(keyOf(dependency) as Key)
-    ) {
+    const argumentKeys = dependency.form === 'factory' ? dependency.argumentKeys : NONE;
+    if (argumentKeys.some((key) => key === step.argumentKey)) {
       step = { ...step, argumentKey: undefined };
     }
     const hasChoice = [...byName.values()].some(({ kind }) => kind === 'choice');
@@ -128,16 +119,14 @@ export class Planner {
     const bindings = this.registry.bindingsOf(key);
     const binding = bindings.length === 1 ? bindings[0] : undefined;
     if (!binding || binding.name !== undefined || isConditional(binding)) return undefined;
-    return decorators.size > 0 && decorators.has(key)
-      ? undefined
-      : this.plans.planOf(binding, site);
+    if (decorators.size > 0 && decorators.has(key)) return undefined;
+    return this.plans.planOf(binding, site);
   }
 
   #byName({ dependency, site }: LateStep, check?: PredicateCheck): Map<string, Step> {
     const steps = new Map<string, Step>();
-    for (const { key, name } of 'key' in dependency
-      ? this.registry.bindingsOf(dependency.key)
-      : []) {
+    if (dependency.form !== 'keyed') return steps;
+    for (const { key, name } of this.registry.bindingsOf(dependency.key)) {
       if (name === undefined || steps.has(name)) continue;
       const step = this.#single({ key, name, site, check, isOptional: true });
       if (step.kind !== 'absent') steps.set(name, step);
@@ -145,6 +134,7 @@ export class Planner {
     return steps;
   }
 
+  /** One service. If predicates have a say and there is no `check` yet, the choice is left for later. */
   #single(lookup: Lookup): Step {
     const { key, name, site, check, isOptional } = lookup;
     if (name === undefined && site.inner?.binding.key === key) {
@@ -152,10 +142,8 @@ export class Planner {
     }
     const matches = this.registry.candidates(key, name, site);
     if (check) {
-      return this.#best(
-        lookup,
-        matches.filter((binding) => check(binding, lookup)),
-      );
+      const accepted = matches.filter((binding) => check(binding, lookup));
+      return this.#best(lookup, accepted);
     }
     if (!this.#dependsOnPredicates(key, matches, site)) return this.#best(lookup, matches);
 
@@ -168,14 +156,8 @@ export class Planner {
       uncertain.length > 0 ? NONE : [this.#best({ ...lookup, check: withoutPredicates }, matches)];
     const inner: DependencySpec = name === undefined ? key : { form: 'named', key, name };
     const dependency: DependencySpec = isOptional ? { form: 'optional', inner } : inner;
-    return {
-      kind: 'choice',
-      argumentKey: argumentKeyOf(lookup),
-      dependency,
-      site,
-      certain,
-      possible,
-    };
+    const argumentKey = argumentKeyOf(lookup);
+    return { kind: 'choice', argumentKey, dependency, site, certain, possible };
   }
 
   /** A conditional binding beats an unconditional one, and a tie is an error. */
@@ -188,7 +170,7 @@ export class Planner {
       return errorStep((path) => ambiguous({ key, name }, best, path), argumentKey);
     }
     if (binding) return serviceStep(this.decorated(binding, site, check), argumentKey, isOptional);
-    if (isOptional) return { kind: 'absent', argumentKey, key };
+    if (isOptional) return absentStep(key, argumentKey);
     return errorStep((path) => notBound({ key, name }, this.registry, site, path), argumentKey);
   }
 
@@ -209,14 +191,8 @@ export class Planner {
     const always = new Set(plansUnder(withoutPredicates));
     const certain = [listStep(toSteps(always))];
     const possible = toSteps(plansUnder(undefined).filter((plan) => !always.has(plan)));
-    return {
-      kind: 'choice',
-      argumentKey: undefined,
-      dependency: { form: 'all', key },
-      site,
-      certain,
-      possible,
-    };
+    const dependency: DependencySpec = { form: 'all', key };
+    return { kind: 'choice', argumentKey: undefined, dependency, site, certain, possible };
   }
 
   #late(
@@ -229,7 +205,7 @@ export class Planner {
     if (!isOptional || dependency.form === 'keyed') return late;
     // `optional(lazy(Key))` gives no function at all when nothing is bound.
     const inner = this.step(dependency.inner, site, check, true);
-    if (inner.kind === 'absent') return { ...inner, argumentKey: undefined };
+    if (inner.kind === 'absent') return absentStep(inner.key);
     if (inner.kind !== 'choice') return late;
     const optional: DependencySpec = { form: 'optional', inner: dependency };
     return {
@@ -252,14 +228,12 @@ export class Planner {
     );
   }
 
+  /** The plan that really makes the service. */
   #throughAliases(start: Plan): Plan {
     const seen = new Set<Plan>();
     let plan = start;
-    while (
-      plan.lifetime === 'transient' &&
-      plan.binding.target?.kind === 'alias' &&
-      !seen.has(plan)
-    ) {
+    while (plan.lifetime === 'transient' && plan.binding.target?.kind === 'alias') {
+      if (seen.has(plan)) break;
       seen.add(plan);
       const [target] = this.inputsOf(plan).steps;
       if (target?.kind === 'service') plan = target.plan;

@@ -2,10 +2,7 @@ import { detectBorrowing } from '../lifetime/borrowed.js';
 import { isDisposable } from '../lifetime/owner.js';
 import type { Plan } from '../planning/plan.js';
 import type { Origin } from '../weaving/service-aspects.js';
-import type { Context, Runtime } from './context.js';
-
-/** What a service's dependencies were resolved to. */
-export type Values = readonly unknown[];
+import type { Context, Runtime, Values } from './context.js';
 
 /** Gives the instance its owner. It tells where that instance came from. */
 type Adopt = (instance: unknown, values: Values, context: Context) => Origin;

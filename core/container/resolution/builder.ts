@@ -3,9 +3,9 @@ import { NONE } from '../bindings/argument.js';
 import { argumentsOf } from '../planning/arguments.js';
 import { buildFailed, cycle, needsAsync, tooDeep } from '../planning/errors.js';
 import { MAX_DEPTH, type Plan, type Step } from '../planning/plan.js';
-import type { Values } from './adoption.js';
 import { compileCompletion, type Complete } from './completion.js';
-import { pathTo, type Compiled, type Context, type Resolve, type Runtime } from './context.js';
+import { pathTo } from './context.js';
+import type { Compiled, Context, Resolve, Runtime, Values } from './context.js';
 import { createInstance } from './creation.js';
 import { resolveAll } from './dependencies.js';
 import { andThen, gather, Pending } from './pending.js';
@@ -21,7 +21,9 @@ export class Builder implements Compiled, BuildSteps {
   /** `undefined` for a class with no aspect, hook or property, which needs only an owner. */
   completion: Complete | undefined = undefined;
   dependencies: readonly Compiled[] = NONE;
+  parameterCount = 0;
   private readonly runtime: Runtime;
+  /** One for each parameter, then for each property, then for each key of an aspect. */
   private steps: readonly Step[] = NONE;
   /** The version of the bindings that it was compiled for. */
   private version = -1;
@@ -79,15 +81,17 @@ export class Builder implements Compiled, BuildSteps {
     return made;
   }
 
-  /** Only on first use, so that neither a deep graph nor a circular one needs care here. */
+  /** Compiles this one level. Dependencies compile on their first use, so a cycle does no harm here. */
   private compile(): void {
     const { runtime, plan } = this;
     // Disposing a container changes its version, so this need not be asked on every build.
     runtime.lifecycle.assertOpen();
-    const { steps, properties, version } = runtime.planner.inputsOf(plan);
-    this.steps = steps;
-    this.completion = compileCompletion(runtime, plan, properties);
-    this.version = version;
+    const inputs = runtime.planner.inputsOf(plan);
+    const aspects = runtime.weaving.aspectsOf(plan.binding);
+    this.steps = aspects ? [...inputs.steps, ...aspects.earlySteps(plan)] : inputs.steps;
+    this.parameterCount = inputs.steps.length - inputs.properties.length;
+    this.completion = compileCompletion(runtime, plan, inputs, aspects);
+    this.version = inputs.version;
     this.buildCount = 0;
     this.resolve = this.build;
   }
@@ -99,9 +103,11 @@ export class Builder implements Compiled, BuildSteps {
   }
 
   private assemble(values: Values, context: Context): unknown {
+    const { parameterCount } = this;
+    const args = values.length > parameterCount ? values.slice(0, parameterCount) : values;
     let instance: unknown;
     try {
-      instance = createInstance(this.plan, values, context);
+      instance = createInstance(this.plan, args, context);
     } catch (error) {
       throw this.failure(error, context);
     }

@@ -10,13 +10,12 @@ import { RequestScoped, Singleton } from './sharing.js';
 /** Turns a step into a function, once. All the steps that lead to one plan share that plan's. */
 export function compileStep(runtime: Runtime, step: Step): Compiled {
   if (step.kind !== 'service') {
-    return (step.cache ??= { resolve: compileOther(runtime, step) }) as Compiled;
+    return (step.compiled ??= { resolve: compileOther(runtime, step) }) as Compiled;
   }
   const { plan, isOptional } = step;
-  if (isOptional && plan.base.target?.kind === 'scope value') {
-    return new RequestScoped(runtime, plan, true);
-  }
-  return (plan.cache ??= compilePlan(runtime, plan)) as Compiled;
+  const compiled = (plan.compiled ??= compilePlan(runtime, plan)) as Compiled;
+  if (!isOptional || !(compiled instanceof RequestScoped)) return compiled;
+  return { plan, resolve: (context) => compiled.resolve(context, true) };
 }
 
 function compilePlan(runtime: Runtime, plan: Plan): Compiled {
@@ -26,7 +25,7 @@ function compilePlan(runtime: Runtime, plan: Plan): Compiled {
     case 'singleton':
       return new Singleton(runtime, plan);
     case 'request':
-      return new RequestScoped(runtime, plan, false);
+      return new RequestScoped(runtime, plan);
   }
 }
 
@@ -46,11 +45,8 @@ function compileOther(runtime: Runtime, step: Exclude<Step, ServiceStep>): Resol
       return (context) => gather([...resolveAll(runtime, step.items, context)]);
     case 'choice':
       return (context) => {
-        const chosen = runtime.planner.step(
-          step.dependency,
-          step.site,
-          predicateCheckAt(pathTo(context)),
-        );
+        const check = predicateCheckAt(pathTo(context));
+        const chosen = runtime.planner.step(step.dependency, step.site, check);
         return compileStep(runtime, chosen).resolve(context);
       };
   }

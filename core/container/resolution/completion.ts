@@ -2,14 +2,14 @@ import { HeddleError } from '../../errors.js';
 import { NONE } from '../bindings/argument.js';
 import { noteLateUse } from '../planning/edges.js';
 import { buildFailed, errorAt } from '../planning/errors.js';
-import type { Plan } from '../planning/plan.js';
+import type { Plan, PlanInputs } from '../planning/plan.js';
 import { NOT_NEEDED, type Origin, type ServiceAspects } from '../weaving/service-aspects.js';
 import { activate } from './activation.js';
-import { compileAdoption, type Values } from './adoption.js';
-import { pathTo, type Context, type Runtime } from './context.js';
+import { compileAdoption } from './adoption.js';
+import { pathTo, type Context, type Runtime, type Values } from './context.js';
 import { fillProperties } from './creation.js';
 import { resolveAt } from './dependencies.js';
-import { andFinally, andThen, awaited, gather } from './pending.js';
+import { andThen, awaited, gather } from './pending.js';
 
 /**
  * Turns what a class or factory made into the service. Under `getAsync` it may give a `Pending`.
@@ -27,18 +27,19 @@ export type Complete = (
 export function compileCompletion(
   runtime: Runtime,
   plan: Plan,
-  properties: readonly string[],
+  inputs: PlanInputs,
+  aspects: ServiceAspects | undefined,
 ): Complete | undefined {
   const { target, activations, deactivations } = plan.binding;
-  const aspects = runtime.weaving.aspectsOf(plan.binding);
   const hasHooks = activations.length + deactivations.length > 0;
-  if (target?.kind === 'class' && !aspects && !hasHooks && !properties.length) return undefined;
+  const hasProperties = inputs.properties.length > 0;
+  if (target?.kind === 'class' && !aspects && !hasHooks && !hasProperties) return undefined;
 
   const parts: Complete[] = [];
   if (target?.kind === 'async factory') {
     parts.push((promise, _, context) => awaited(promise, pathTo(context)));
   }
-  if (properties.length > 0) parts.push(compileProperties(properties));
+  if (hasProperties) parts.push(compileProperties(inputs));
   parts.push(compileWeaving(runtime, plan, aspects));
   if (hasHooks) parts.push((service, _, context) => activate(plan, service, context));
   return parts.reduce((first, second) => (instance, values, context) => {
@@ -46,10 +47,12 @@ export function compileCompletion(
   });
 }
 
-function compileProperties(properties: readonly string[]): Complete {
+function compileProperties({ steps, properties }: PlanInputs): Complete {
+  const first = steps.length - properties.length;
   return (instance, values, context) => {
     try {
-      return fillProperties(instance as object, properties, values);
+      fillProperties(instance as object, properties, values.slice(first));
+      return instance;
     } catch (error) {
       throw buildFailed(error, pathTo(context));
     }
@@ -68,22 +71,32 @@ function compileWeaving(runtime: Runtime, plan: Plan, aspects?: ServiceAspects):
       throw buildFailed(error, pathTo(context));
     }
   };
-  if (aspects.keys.length === 0) {
+  const { keys } = aspects;
+  // The builder resolved `earlySteps` after the binding's own dependencies.
+  const earlyAspects = (values: Values): Values =>
+    keys.length > 0 ? values.slice(-keys.length) : NONE;
+  const steps = keys.map(({ key }) => runtime.planner.step(key, plan));
+  noteLateUse(runtime.planner, plan, steps);
+  const isEarly = keys.map((entry) => aspects.predictNeed(entry) === 'always');
+  if (!isEarly.includes(false)) {
     return (made, values, context, isOrdinary) =>
-      wrap(made, NONE, isOrdinary ? 'its class' : adopt(made, values, context), context);
+      wrap(
+        made,
+        earlyAspects(values),
+        isOrdinary ? 'own class' : adopt(made, values, context),
+        context,
+      );
   }
 
-  const steps = aspects.keys.map(({ key }) => runtime.planner.step(key, plan));
-  noteLateUse(runtime.planner, plan, steps);
-  return (instance, values, context) => {
-    let origin: Origin = 'made';
-    const resolveKey = (_: unknown, at: number): unknown =>
-      aspects.needs(at, instance) ? resolveAt(runtime, steps, at, context) : NOT_NEEDED;
-    // The instance is adopted after its aspects, so that it is disposed before them.
-    const fromKeys = andFinally(
-      () => gather(steps.map(resolveKey)),
-      () => (origin = adopt(instance, values, context)),
-    );
-    return andThen(fromKeys, (ready: Values) => wrap(instance, ready, origin, context));
+  // Only the instance tells whether it needs the other aspects.
+  return (made, values, context) => {
+    const origin = adopt(made, values, context);
+    const fromKeys = earlyAspects(values).map((early, at) => {
+      if (isEarly[at]) return early;
+      if (!aspects.needs(at, made, origin)) return NOT_NEEDED;
+      runtime.lifecycle.expectLateDependencies(context.owner);
+      return resolveAt(runtime, steps, at, context);
+    });
+    return andThen(gather(fromKeys), (ready: Values) => wrap(made, ready, origin, context));
   };
 }

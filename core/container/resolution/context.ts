@@ -25,6 +25,9 @@ export interface Context {
   readonly isAsync: boolean;
 }
 
+/** What a service's dependencies were resolved to. */
+export type Values = readonly unknown[];
+
 /** Gives a value to the plan that is being built. Under `getAsync`, that may be a `Pending`. */
 export type Resolve = (context: Context) => unknown;
 

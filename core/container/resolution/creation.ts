@@ -1,17 +1,10 @@
 import type { Class } from '../bindings/key.js';
 import type { Plan } from '../planning/plan.js';
-import type { Context } from './context.js';
+import type { Context, Values } from './context.js';
 
-/** What the binding's target gives for the values of its dependencies. */
-export function createInstance(
-  { binding, inputs }: Plan,
-  values: readonly unknown[],
-  context: Context,
-): unknown {
+/** What the binding's target gives for the values of its parameters. */
+export function createInstance({ binding }: Plan, args: Values, context: Context): unknown {
   const { target } = binding;
-  const args = binding.injectsProperties
-    ? values.slice(0, values.length - (inputs?.properties.length ?? 0))
-    : values;
   switch (target?.kind) {
     case 'class':
       return construct(target.type, args);
@@ -27,20 +20,12 @@ export function createInstance(
   }
 }
 
-/** Takes the last of the values, one for each name. */
-export function fillProperties<T extends object>(
-  object: T,
-  names: readonly string[],
-  values: readonly unknown[],
-): T {
-  names.forEach(
-    (name, at) => ((object as Record<string, unknown>)[name] = values.at(at - names.length)),
-  );
-  return object;
+export function fillProperties(object: object, names: readonly string[], values: Values): void {
+  names.forEach((name, at) => ((object as Record<string, unknown>)[name] = values[at]));
 }
 
 /** Short calls are spelt out, since spreading costs more than a small constructor. */
-function construct(type: Class, args: readonly unknown[]): unknown {
+function construct(type: Class, args: Values): unknown {
   const Type = type as new (...args: unknown[]) => unknown;
   if (args.length === 0) return new Type();
   if (args.length === 1) return new Type(args[0]);

@@ -20,9 +20,9 @@ export class Engine implements Runtime {
   readonly planner: Planner;
   readonly weaving: Weaving;
   readonly lifecycle: Lifecycle;
-  /** What each key in demand gives, until the bindings change. */
+  /** The compiled form of each key that callers keep asking for, until the bindings change. */
   readonly requested = new Map<unknown, Compiled>();
-  /** One for each level of nesting. */
+  /** A context's stack for each level of nesting, so that a `get` need not make one. */
   readonly #stacks: Context['stack'][] = [];
   #nesting = 0;
 
@@ -40,10 +40,10 @@ export class Engine implements Runtime {
     return compileStep(this, step);
   }
 
-  /** Compiles what a caller asked for. Only keys that come again are kept: names may come from outside. */
+  /** Compiles what a caller asked for. A plain key is kept in `requested` from its second use on. */
   compileRequest(dependency: DependencySpec): Compiled {
     const step = this.planner.step(dependency, ROOT);
-    const isKnown = step.kind === 'service' && step.plan.cache !== undefined;
+    const isKnown = step.kind === 'service' && step.plan.compiled !== undefined;
     const compiled = this.compile(step);
     if (isKnown && isKey(dependency)) this.requested.set(dependency, compiled);
     return compiled;
@@ -77,15 +77,8 @@ export class Engine implements Runtime {
   #contextOf({ holder, args, scope, singleton }: Start, isAsync: boolean): Context {
     const stack = (this.#stacks[this.#nesting] ??= [undefined]);
     stack[0] = holder;
-    return {
-      stack,
-      depth: 0,
-      args,
-      owner: scope?.owner ?? new Owner(true),
-      scope,
-      singleton,
-      isAsync,
-    };
+    const owner = scope?.owner ?? new Owner(true);
+    return { stack, depth: 0, args, owner, scope, singleton, isAsync };
   }
 
   #resolve(compiled: Compiled, context: Context): unknown {

@@ -4,7 +4,7 @@ import { keyOf } from '../bindings/dependency.js';
 import { keyName, type Key } from '../bindings/key.js';
 import { noteLateUse } from '../planning/edges.js';
 import { noScope } from '../planning/errors.js';
-import type { LateStep, Plan, Step } from '../planning/plan.js';
+import { pathOf, type LateStep, type Step } from '../planning/plan.js';
 import type { Resolve, Runtime, Start } from './context.js';
 import { resolveAt } from './dependencies.js';
 import { KeyedMap } from './keyed-map.js';
@@ -15,21 +15,21 @@ export function compileLate(runtime: Runtime, late: LateStep): Resolve {
   const { planner, lifecycle } = runtime;
   const { dependency } = late;
   const key = keyOf(dependency) as Key;
+  /** The steps that the order of disposal knows of already. */
   const noted = new WeakSet<Step>();
 
-  /** It goes by the bindings of this moment. */
+  /** Starts a resolution of its own, under the bindings of this moment. */
   const resolve = (start: Start, step = planner.lateTarget(late)): unknown => {
     const owner = start.scope?.owner ?? lifecycle.owner;
     lifecycle.assertNotClosed(owner);
-    owner.hasLateDependencies = lifecycle.owner.hasLateDependencies = true;
+    lifecycle.expectLateDependencies(owner);
     if (start.holder && !noted.has(step)) noteLateUse(planner, start.holder, [step]);
     noted.add(step);
     const plan = step.kind === 'service' ? step.plan : undefined;
-    return runtime.run(
-      { plan, resolve: (context) => resolveAt(runtime, [step], 0, context) },
-      start,
-    );
+    const resolveStep: Resolve = (context) => resolveAt(runtime, [step], 0, context);
+    return runtime.run({ plan, resolve: resolveStep }, start);
   };
+  /** For `lazy` and `keyed`, whose holder keeps what they give. */
   const resolveToKeep = (start: Start, step?: Step): unknown =>
     lifecycle.ambient.runForSingleton(start.singleton, () => resolve(start, step));
 
@@ -68,10 +68,6 @@ export function compileLate(runtime: Runtime, late: LateStep): Resolve {
         };
     }
   };
-}
-
-function pathOf(plan: Plan | undefined) {
-  return plan && { plan, parent: undefined };
 }
 
 function toArguments(keys: readonly Key[], values: readonly unknown[]): Arguments {

@@ -31,17 +31,6 @@ export function settle(value: unknown): Promise<readonly [unknown]> {
   return value instanceof Pending ? value.promise : Promise.resolve([value]);
 }
 
-/** Runs `last` when the work has ended, however it ends. */
-export function andFinally(work: () => unknown, last: () => unknown): unknown {
-  let value: unknown;
-  try {
-    value = work();
-    return value instanceof Pending ? new Pending(value.promise.finally(last)) : value;
-  } finally {
-    if (!(value instanceof Pending)) last();
-  }
-}
-
 /** Waits for the promise of a user's factory or hook. */
 export function awaited(promise: unknown, path: ResolutionPath | undefined): Pending {
   return new Pending(

@@ -9,6 +9,9 @@ import { Builder } from './builder.js';
 import { pathTo, type Compiled, type Context, type Runtime } from './context.js';
 import { Pending } from './pending.js';
 
+/** What a build leaves in the slot. */
+type Outcome = 'ready' | 'empty';
+
 /** A service that is built once for its slot. Whoever asks meanwhile shares the work. */
 abstract class Shared {
   readonly plan: Plan;
@@ -22,10 +25,12 @@ abstract class Shared {
   }
 
   protected read({ state, value }: Slot, context: Context): unknown {
-    if (state === 'building') throw cycle(pathTo(context, this.plan));
-    if (state === 'waiting' && !context.isAsync) {
-      throw needsAsync(pathTo(context, this.plan));
-    }
+    if (state === 'ready') return value;
+    const path = pathTo(context, this.plan);
+    // After an `await`, a service that waited for its own consumer would wait for ever.
+    const isAbove = context.stack.slice(1, context.depth + 1).includes(this.plan);
+    if (state === 'building' || isAbove) throw cycle(path);
+    if (!context.isAsync) throw needsAsync(path);
     return value;
   }
 
@@ -44,12 +49,7 @@ abstract class Shared {
     return service;
   }
 
-  protected settle(
-    slot: Slot,
-    state: 'ready' | 'empty',
-    service: unknown,
-    _context: Context,
-  ): void {
+  protected settle(slot: Slot, state: Outcome, service: unknown, _context: Context): void {
     slot.state = state;
     slot.value = service;
   }
@@ -74,12 +74,7 @@ export class Singleton extends Shared implements Compiled {
     return slot.state === 'empty' ? this.#buildFirst(context) : this.read(slot, context);
   }
 
-  protected override settle(
-    slot: Slot,
-    state: 'ready' | 'empty',
-    service: unknown,
-    context: Context,
-  ): void {
+  protected override settle(slot: Slot, state: Outcome, service: unknown, context: Context): void {
     super.settle(slot, state, service, context);
     const { lifecycle } = this.runtime;
     lifecycle.singletons.add(service);
@@ -93,13 +88,8 @@ export class Singleton extends Shared implements Compiled {
     const [problem] = findCaptives(runtime.weaving, plan, () => pathTo(outer));
     if (problem) throw problem;
     // What it is built from becomes the container's only once it has succeeded.
-    const context = {
-      ...outer,
-      args: NONE,
-      owner: new Owner(true),
-      scope: undefined,
-      singleton: plan,
-    };
+    const owner = new Owner(true);
+    const context = { ...outer, args: NONE, owner, scope: undefined, singleton: plan };
     plan.binding.isLocked = true;
     return runtime.lifecycle.ambient.runForSingleton(plan, () => this.fill(this.slot, context));
   }
@@ -107,22 +97,16 @@ export class Singleton extends Shared implements Compiled {
 
 /** One instance for each scope. */
 export class RequestScoped extends Shared implements Compiled {
-  readonly #place = this.runtime.lifecycle.placeInScopes(this.plan);
-  /** Whether a scope value that was not provided is `undefined`, and no error. */
-  readonly #isOptional: boolean;
+  readonly #place = this.runtime.lifecycle.newPlaceInScopes();
 
-  constructor(runtime: Runtime, plan: Plan, isOptional: boolean) {
-    super(runtime, plan);
-    this.#isOptional = isOptional;
-  }
-
-  resolve(context: Context): unknown {
+  /** With `isOptional`, a scope value that was not provided is `undefined`, and no error. */
+  resolve(context: Context, isOptional = false): unknown {
     const { plan } = this;
     const scope = this.#scopeFor(context);
     let slot = scope.slots[this.#place];
     if (slot && slot.state !== 'empty') return this.read(slot, context);
     if (plan.base.target?.kind === 'scope value' && !scope.provided?.has(plan.base)) {
-      if (this.#isOptional) return undefined;
+      if (isOptional) return undefined;
       throw notProvided(pathTo(context, plan));
     }
     scope.slots[this.#place] = slot = emptySlot();

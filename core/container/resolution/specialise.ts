@@ -5,18 +5,21 @@ import type { Complete } from './completion.js';
 import type { Compiled, Context, Resolve } from './context.js';
 
 /*
- * Faster forms of a build, for a plan in demand. They call the builder's own steps in the builder's
+ * Faster forms of a build, for a plan that is built often. They call the builder's own steps in the builder's
  * order, and spell out only the list of values and the `new`.
  */
 
 export interface BuildSteps {
   readonly plan: Plan;
   readonly dependencies: readonly Compiled[];
+  /** How many of the dependencies go to the constructor or factory. The rest are for `complete`. */
+  readonly parameterCount: number;
   readonly completion: unknown;
   /** Whether the bindings are unchanged, no argument is given, and nothing is awaited. */
   isRoutine(context: Context): boolean;
   /** The whole build, for any context. */
   build(context: Context): unknown;
+  /** Puts the plan on the context's stack, and checks for a cycle, the depth and disposal. */
   enter(context: Context): void;
   failure(error: unknown, context: Context): Error;
   readonly complete: Complete;
@@ -28,10 +31,11 @@ let functionCount = 0;
 export function specialise(steps: BuildSteps): Resolve | undefined {
   const { binding, base } = steps.plan;
   const { target } = binding;
-  if (binding.isAsync || binding.injectsProperties || base.args.length > 0) return undefined;
+  if (binding.isAsync || base.args.length > 0) return undefined;
   if (target?.kind === 'factory') return generate(steps, target.create, '');
   if (target?.kind !== 'class') return undefined;
-  return generate(steps, target.type, 'new') ?? (steps.dependencies[3] ? undefined : buildSmall);
+  const isSmall = steps.parameterCount <= 3 && steps.parameterCount === steps.dependencies.length;
+  return generate(steps, target.type, 'new') ?? (isSmall ? buildSmall : undefined);
 }
 
 /**
@@ -39,18 +43,20 @@ export function specialise(steps: BuildSteps): Resolve | undefined {
  * constructor. The count keeps each text unique, and no text holds anything of the user's.
  */
 function generate(steps: BuildSteps, create: object, operator: 'new' | ''): Resolve | undefined {
-  const list = (write: (at: number) => string): string =>
-    steps.dependencies.map((_, at) => write(at)).join();
-  const values = list((at) => `v${at}`);
+  const list = (write: (at: number) => string, length = steps.dependencies.length): string =>
+    Array.from({ length }, (_, at) => write(at)).join();
+  const args = list((at) => `v${at}`, steps.parameterCount);
+  const allValues = list((at) => `v${at}`);
+  const values = operator && allValues === args ? 'NONE' : `[${allValues}]`;
   const source = [
     `/*${functionCount++}*/ const [steps, create, ASYNC, SYNC, NONE, ${list((at) => `d${at}`)}] = parts;`,
     'return (context) => { if (!steps.isRoutine(context)) return steps.build(context);',
     `steps.enter(context); let ${list((at) => `v${at} = d${at}.resolve(context)`) || 'none'}, made;`,
-    `try { made = ${operator} create(${values}); } catch (error) { throw steps.failure(error, context); }`,
+    `try { made = ${operator} create(${args}); } catch (error) { throw steps.failure(error, context); }`,
     operator
       ? 'const isOrdinary = !made[ASYNC] && !made[SYNC] && made.constructor === create;' +
-        `if (${!!steps.completion} || !isOrdinary) made = steps.complete(made, NONE, context, isOrdinary);`
-      : `made = steps.complete(made, [${values}], context);`,
+        `if (${!!steps.completion} || !isOrdinary) made = steps.complete(made, ${values}, context, isOrdinary);`
+      : `made = steps.complete(made, ${values}, context);`,
     'context.depth--; return made; };',
   ].join('');
   try {
@@ -84,7 +90,7 @@ function buildSmall(this: BuildSteps, context: Context): unknown {
   } catch (error) {
     throw this.failure(error, context);
   }
-  // Only a factory's completion looks at the values.
+  // The constructor has had all of the values, so the completion needs none.
   made = this.complete(made, NONE, context);
   context.depth--;
   return made;

@@ -1,14 +1,14 @@
-import { isKeyEntry, type Entry } from '../../interception/index.js';
+import { isKeyEntry, type Entry, type KeyEntry } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
 import type { Key } from '../bindings/key.js';
-import { edgesOf, plansAt } from '../planning/edges.js';
+import { reachablePlans } from '../planning/edges.js';
 import { ROOT, type Plan } from '../planning/plan.js';
 import type { Planner } from '../planning/planner.js';
 
 /** The container-wide aspects that reach one binding. */
 export interface ContainerAspects {
   readonly entries: readonly Entry[];
-  /** Whether, of what the keys among them stand for, only that counts which a `where` aims. */
+  /** Set for an aspect's dependency: of what a key stands for, it gets only what `where` aims at it. */
   readonly onlyAimed: boolean;
 }
 
@@ -25,13 +25,21 @@ export function containerAspectsOf(planner: Planner, binding: Binding): Containe
     plans.some((plan) => plan.binding === binding);
   if (![...neededBy.values()].some(isIn)) return { entries: offered, onlyAimed: false };
 
+  // A key may stand for a `where`, which shows only once the key is resolved.
+  const mayBeAimed = (entry: KeyEntry): boolean =>
+    isAimed(entry) || registry.bindingsOf(entry.key).some(({ target }) => target?.kind !== 'class');
+  // The services that such a key depends on may get this aspect, and so come to need this binding.
+  const hasWayBack = offered
+    .filter(isKeyEntry)
+    .some((entry) => mayBeAimed(entry) && isIn(neededBy.get(entry.key)));
+  const isSafeToResolve = (entry: KeyEntry, { binding: needed, lifetime }: Plan): boolean => {
+    if (lifetime === 'request' || needed.isAsync || needed.aspects.some(isKeyEntry)) return false;
+    return needed.key === entry.key || !needed.makesService || (mayBeAimed(entry) && !hasWayBack);
+  };
   const mayReach = (entry: Entry): boolean => {
     if (!isKeyEntry(entry)) return isAimed(entry);
     const plans = neededBy.get(entry.key) ?? [];
-    // A key may stand for a `where`. It is looked at only if resolving it can do no harm.
-    const isHarmless = ({ binding: { key, makesService, isAsync }, lifetime }: Plan): boolean =>
-      lifetime !== 'request' && !isAsync && (key === entry.key || !makesService);
-    return !isIn(plans) && (isAimed(entry) || plans.every(isHarmless));
+    return !isIn(plans) && (isAimed(entry) || plans.every((plan) => isSafeToResolve(entry, plan)));
   };
   return { entries: neededBy.has(binding.key) ? [] : offered.filter(mayReach), onlyAimed: true };
 }
@@ -43,15 +51,11 @@ export function isAimed({ pointcuts }: Entry): boolean {
 /** For each key of an aspect: its plans, and all that those depend on. */
 function findNeeded(planner: Planner): Map<Key, Plan[]> {
   const { registry } = planner;
-  const entries = [registry, ...registry.everything()].flatMap(({ aspects }) => aspects);
+  const entries = [registry, ...registry.bindingsAndDecorators()].flatMap(({ aspects }) => aspects);
   const neededBy = new Map<Key, Plan[]>();
   for (const key of new Set(entries.filter(isKeyEntry).map((entry) => entry.key))) {
-    const plans = new Set(registry.bindingsOf(key).map((each) => planner.decorated(each, ROOT)));
-    for (const plan of plans) {
-      const edges = edgesOf(planner, planner.inputsOf(plan).steps, plan);
-      for (const next of plansAt(edges)) plans.add(next);
-    }
-    neededBy.set(key, [...plans]);
+    const plans = registry.bindingsOf(key).map((each) => planner.decorated(each, ROOT));
+    neededBy.set(key, reachablePlans(planner, plans));
   }
   return neededBy;
 }

@@ -16,12 +16,9 @@ export interface ResolvedAspects {
   readonly own: readonly AspectEntry[];
 }
 
-export function settingsOf({
-  interceptOptions,
-  key,
-}: Binding): InterceptOptions & { keyName: string } {
-  const { label, mode, accessors, nested } = interceptOptions ?? {};
-  return { label, mode, accessors, nested, keyName: keyName(key) };
+export function settingsOf(binding: Binding): InterceptOptions & { keyName: string } {
+  const { label, mode, accessors, nested } = binding.interceptOptions ?? {};
+  return { label, mode, accessors, nested, keyName: keyName(binding.key) };
 }
 
 /**
@@ -37,24 +34,17 @@ export function missingMethod(
 ): HeddleError | undefined {
   let problem = wrapper.missingMethod(own, holder, mayHave);
   for (const entry of wide) {
-    problem ??= wrapper.missingMethod(
-      [entry],
-      holder,
-      (name) => mayHave(name) || anyMayHave(registry, entry, name),
-    );
+    const isElsewhere = (name: string): boolean =>
+      mayHave(name) || anyMayHave(registry, entry, name);
+    problem ??= wrapper.missingMethod([entry], holder, isElsewhere);
   }
   return problem;
 }
 
 /** With no instance at hand, a nested method cannot be ruled out. */
-export function instancesMayHave(
-  { interceptOptions }: Binding,
-  type: object,
-  name: string,
-): boolean {
-  return (
-    classMayHaveMethod(type, name) || (Boolean(interceptOptions?.nested) && name.includes('.'))
-  );
+export function instancesMayHave(binding: Binding, type: object, name: string): boolean {
+  const isNested = Boolean(binding.interceptOptions?.nested) && name.includes('.');
+  return isNested || classMayHaveMethod(type, name);
 }
 
 /** The same question comes up for every service, and the answer takes a pass over all of them. */
@@ -65,14 +55,11 @@ function anyMayHave(registry: Registry, entry: AspectEntry, name: string): boole
     () => new WeakMap<AspectEntry, Map<string, boolean>>(),
   );
   const known = answers.get(entry) ?? new Map<string, boolean>();
-  answers.set(entry, known);
-  if (!known.has(name)) {
-    known.set(
-      name,
-      registry.everything().some((each) => bindingMayHave(each, entry, name)),
-    );
-  }
-  return known.get(name) === true;
+  const answer =
+    known.get(name) ??
+    registry.bindingsAndDecorators().some((each) => bindingMayHave(each, entry, name));
+  answers.set(entry, known.set(name, answer));
+  return answer;
 }
 
 function bindingMayHave(binding: Binding, entry: AspectEntry, name: string): boolean {
@@ -80,12 +67,7 @@ function bindingMayHave(binding: Binding, entry: AspectEntry, name: string): boo
   // A value may be a test's stand-in for the service that the aspect is about.
   if (target?.kind === 'value') return isObject(target.value) && hasMethod(target.value, name);
   if (target?.kind !== 'class') return binding.makesService;
-  return (
-    instancesMayHave(binding, target.type, name) &&
-    ServiceWrapper.ofClass(target.type, [], settingsOf(binding)).selects(
-      entry,
-      target.type,
-      name,
-    ) !== 'never'
-  );
+  if (!instancesMayHave(binding, target.type, name)) return false;
+  const wrapper = ServiceWrapper.ofClass(target.type, settingsOf(binding));
+  return wrapper.selects(entry, target.type, name) !== 'never';
 }

@@ -10,6 +10,7 @@ import {
 import type { AspectEntry, Entry, KeyEntry } from '../../interception/index.js';
 import type { Binding } from '../bindings/binding.js';
 import { isPerRequest } from '../planning/per-request.js';
+import { absentStep, type Plan, type Step } from '../planning/plan.js';
 import type { Planner } from '../planning/planner.js';
 import { isAimed, type ContainerAspects } from './exemptions.js';
 import { missingMethod, settingsOf, type ResolvedAspects } from './expected-methods.js';
@@ -18,13 +19,14 @@ import { missingMethod, settingsOf, type ResolvedAspects } from './expected-meth
 export const NOT_NEEDED = Symbol('not needed');
 
 /**
- * `passed on` is a factory's result that is one of the container's services already, and
- * `its class` an instance that is known to be of the binding's very class.
+ * Where an instance came from. `passed on` is a factory's result that is one of the container's
+ * services already. `own class` is `made`, and known to be of the binding's very class.
  */
-export type Origin = 'made' | 'passed on' | 'its class';
+export type Origin = 'made' | 'passed on' | 'own class';
 
 /** What the instances of one kind share. */
 interface Prepared {
+  /** See `kindOf`. */
   readonly kind: object;
   /** A promise is handed on as it is. */
   readonly isPromise: boolean;
@@ -35,7 +37,7 @@ interface Prepared {
   wrapper?: ServiceWrapper;
 }
 
-/** By the binding's target, which forks share. A factory may give one object many times. */
+/** What each factory's target has woven in place. It may give one object many times, in forks too. */
 const wovenInPlace = /* @__PURE__ */ new WeakMap<object, WeakSet<object>>();
 
 /** The aspects of one binding. It wraps that binding's instances in them. */
@@ -45,10 +47,12 @@ export class ServiceAspects {
   readonly keys: readonly KeyEntry[];
   readonly #planner: Planner;
   readonly #binding: Binding;
+  /** The container's record of what has its container-wide aspects. */
   readonly #wrapped: WeakSet<object>;
   readonly #prepared = new WeakMap<object, Prepared>();
   /** The prototype of the binding's class. Asking an instance for it is slow. */
   readonly #prototype: object;
+  /** Spares the usual binding, which has one kind, the look-up in `#prepared`. */
   #latest: Prepared | undefined;
 
   constructor(
@@ -65,23 +69,30 @@ export class ServiceAspects {
     this.#prototype = binding.type?.prototype as object;
   }
 
-  /** Whether the instance needs this one of `keys`. Under `where`, only a selected service does. */
-  needs(position: number, instance: unknown): boolean {
-    const entry = this.keys[position] as KeyEntry;
-    if (!isAimed(entry)) return true;
-    const probe = isObject(instance) && this.#prepare(instance, 'made').probes[position];
-    return !!probe && probe.appliesTo(instance, this.#binding.aspects.includes(entry));
-  }
-
-  /** The same, told from the binding alone. */
+  /** Whether the binding's services need this one of `keys`, told without an instance. */
   predictNeed(entry: KeyEntry): 'always' | 'maybe' | 'never' {
-    const { target } = this.#binding;
-    if (!isAimed(entry)) return 'always';
+    const { target, aspects } = this.#binding;
+    if (!isAimed(entry) || aspects.includes(entry)) return 'always';
     if (target?.kind !== 'class') return 'maybe';
-    return ServiceWrapper.ofClass(target.type, [], settingsOf(this.#binding)).selects(
+    return ServiceWrapper.ofClass(target.type, settingsOf(this.#binding)).selects(
       entry,
       target.type,
     );
+  }
+
+  /** A step for each of `keys`. One that is sure to be needed is resolved before the service is made. */
+  earlySteps(plan: Plan): Step[] {
+    return this.keys.map((entry) =>
+      this.predictNeed(entry) === 'always'
+        ? this.#planner.step(entry.key, plan)
+        : absentStep(entry.key),
+    );
+  }
+
+  /** Whether the pointcut around this one of `keys` selects any member of the instance. */
+  needs(position: number, instance: unknown, origin: Origin): boolean {
+    if (origin === 'passed on' || !isObject(instance)) return false;
+    return this.#prepare(instance, origin).probes[position]?.appliesTo(instance) ?? false;
   }
 
   /** Puts what `keys` were resolved to in their places. */
@@ -103,10 +114,10 @@ export class ServiceAspects {
     const prepared = isObject(instance) && this.#prepare(instance, origin);
     if (!prepared || prepared.isPromise) return hasOwn ? assertInterceptable(instance) : instance;
 
-    const isSame =
+    const hasSameAspects =
       prepared.fromKeys === fromKeys ||
       fromKeys.every((each, at) => each === prepared.fromKeys[at]);
-    if (!prepared.wrapper || !isSame) {
+    if (!prepared.wrapper || !hasSameAspects) {
       prepared.wrapper = this.#createWrapper(instance, fromKeys, isPassedOn);
       prepared.fromKeys = fromKeys;
     }
@@ -118,17 +129,15 @@ export class ServiceAspects {
   }
 
   #prepare(instance: object, origin: Origin): Prepared {
-    const kind = origin === 'its class' ? this.#prototype : kindOf(instance, origin);
-    let prepared = this.#latest?.kind === kind ? this.#latest : this.#prepared.get(kind);
-    if (prepared) return prepared;
+    const kind = origin === 'own class' ? this.#prototype : kindOf(instance, origin);
+    const known = this.#latest?.kind === kind ? this.#latest : this.#prepared.get(kind);
+    if (known) return known;
     const settings = settingsOf(this.#binding);
     const probes = this.keys.map((key) =>
       ServiceWrapper.like(instance, [placeholderFor(key)], settings),
     );
-    this.#prepared.set(
-      kind,
-      (prepared = { kind, isPromise: isPromise(instance), probes, fromKeys: [] }),
-    );
+    const prepared = { kind, isPromise: isPromise(instance), probes, fromKeys: [] };
+    this.#prepared.set(kind, prepared);
     // An instance must be free to be collected.
     if (kind !== instance) this.#latest = prepared;
     return prepared;
@@ -145,9 +154,9 @@ export class ServiceAspects {
       isPerRequest: isPerRequest(this.#planner, this.#binding),
     };
     const wrapper = ServiceWrapper.like(instance, isPassedOn ? own : [...wide, ...own], settings);
-    // Unless `where` aims it, a container-wide aspect is no claim about this service.
-    const claims = { wide: wide.filter(isAimed), own };
-    const problem = missingMethod(this.#planner.registry, claims, wrapper, instance);
+    // Unless `where` aims it here, a container-wide aspect expects no method of this service.
+    const expecting = { wide: wide.filter(isAimed), own };
+    const problem = missingMethod(this.#planner.registry, expecting, wrapper, instance);
     if (problem) throw problem;
     if (this.wide.entries.length > 0) this.#wrapped.add(wrapper);
     return wrapper;

@@ -10,7 +10,7 @@ import { ServiceAspects } from './service-aspects.js';
 /** Works out which aspects each binding's services get. */
 export class Weaving {
   readonly planner: Planner;
-  /** What has the container-wide aspects: the makers of proxies, and services woven in place. */
+  /** The wrappers that add the container-wide aspects, and the services that have them in place. */
   readonly #wrapped = new WeakSet<object>();
 
   constructor(planner: Planner) {

@@ -21,7 +21,7 @@ export type AspectKey =
 /** An aspect, an interceptor, or the key that one of these is bound to. */
 export type AspectOrKey = Aspect | Interceptor | AspectKey;
 
-/** What the `where`s and `onlyIf`s around an aspect leave to it. */
+/** The pointcuts of the `where`s around an aspect, and the checks of the `onlyIf`s. */
 export interface Limits {
   readonly pointcuts: readonly { readonly source: unknown; readonly matches: Matcher }[];
   readonly checks: readonly CallCheck[];
@@ -66,7 +66,7 @@ export function resolveKeyEntry(entry: KeyEntry, aspect: unknown): AspectEntry[]
   }
 }
 
-/** Takes the members that the key's aspect could, while that aspect is not resolved. It fails closed. */
+/** Stands for an aspect that is not resolved. It selects the same members, and refuses their calls. */
 export function placeholderFor(entry: Entry): AspectEntry {
   const name = entryName(entry);
   const refuse: Interceptor = ({ joinPoint }) => {

@@ -1,4 +1,4 @@
-import { invalid, type HeddleError } from '../../errors.js';
+import { describe, invalid, type HeddleError } from '../../errors.js';
 import { createJoinPoint } from '../join-point.js';
 import { hasMethod, listMethods } from '../reflection/members.js';
 import { isObject } from '../reflection/objects.js';
@@ -32,7 +32,7 @@ export function missingMethod(
     );
     if (!joinPoints.some((joinPoint) => selects(entry, joinPoint))) continue;
     return invalid(
-      `The aspect ${entry.aspect.name} names the method ${JSON.stringify(missing)}, which ` +
+      `The aspect ${entry.aspect.name} names the method ${describe(missing)}, which ` +
         `${service.label} lacks. Its methods are: ${methods.join(', ')}.`,
     );
   }

@@ -1,6 +1,7 @@
 import { describe, invalid } from '../../errors.js';
 import type { Call, Next } from '../call.js';
 import type { Stage } from '../pipeline.js';
+import { markOf } from '../pointcuts/marks.js';
 import { toMatcher, type Pointcut } from '../pointcuts/pointcut.js';
 import { isAsyncFunction } from '../reflection/async-functions.js';
 import { isMethod } from '../reflection/functions.js';
@@ -41,6 +42,9 @@ export function onlyIf(predicate: (call: Call) => boolean, ...aspects: AspectOrK
   const usage = 'Write onlyIf((call) => flags.verbose, logging()).';
   if (!isMethod(predicate) || isAsyncFunction(predicate)) {
     throw invalid(`onlyIf() takes a sync predicate first, not ${describe(predicate)}. ${usage}`);
+  }
+  if (markOf(predicate)) {
+    throw invalid('A marker only selects methods. Write where(marker, aspect).');
   }
   if (aspects.length === 0) throw invalid(`onlyIf() has no aspect. ${usage}`);
   return group(toEntries(aspects, { pointcuts: [], checks: [{ predicate, branch }] }));

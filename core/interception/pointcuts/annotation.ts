@@ -20,15 +20,24 @@ export interface Annotation<Value> {
   /** The decorator, for a class or a method. */
   (value: Value): Decorator;
   readonly markerName: string;
-  /** Annotates a class without a decorator. */
+  /**
+   * Annotates a class without a decorator.
+   * @example Roles.put(Users, ['staff']);
+   */
   put(type: AnyClass, value: Value): void;
-  /** Annotates a method, or a static one, without a decorator. */
+  /**
+   * Annotates a method, or a static one, without a decorator.
+   * @example Roles.put(Users, 'remove', ['admin']);
+   */
   put<Type extends AnyClass>(
     type: Type,
     method: MethodNames<InstanceType<Type>> | MethodNames<Type>,
     value: Value,
   ): void;
-  /** The method's value, else its class's, else `undefined`. */
+  /**
+   * The method's value, else its class's, else `undefined`.
+   * @example const roles = Roles.of(call.joinPoint) ?? [];
+   */
   of(joinPoint: JoinPoint): Value | undefined;
 }
 

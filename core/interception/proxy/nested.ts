@@ -1,7 +1,7 @@
 import { invalid } from '../../errors.js';
 import type { InterceptOptions } from '../options.js';
 import { isClass, isMethod } from '../reflection/functions.js';
-import { listMembers } from '../reflection/members.js';
+import { findMember, listMembers } from '../reflection/members.js';
 import { isObject, tagOf } from '../reflection/objects.js';
 
 type Nested = InterceptOptions['nested'];
@@ -21,12 +21,17 @@ export function isNestedService(nested: Nested, path: string, value: object): bo
   return mayHaveMethods(value);
 }
 
-/** A misspelt name would leave the real member without its aspects. */
+/** A misspelt name would leave the real member without its aspects. It runs no getter. */
 export function assertListedMembers(nested: Nested, target: object, label: string): void {
   for (const path of typeof nested === 'object' ? nested : []) {
-    const [name = ''] = path.split('.');
-    if (name in target || Reflect.get(target, name) !== undefined) continue;
-    throw invalid(`${label} has no member ${name}. Correct the option nested.`);
+    let holder: unknown = target;
+    for (const name of path.split('.')) {
+      if (!isObject(holder)) break;
+      if (!(name in holder) && Reflect.get(holder, name) === undefined) {
+        throw invalid(`${label} has no member ${path}. Correct the option nested.`);
+      }
+      holder = findMember(holder, name)?.descriptor.value;
+    }
   }
 }
 

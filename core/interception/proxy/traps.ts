@@ -28,7 +28,7 @@ export class Traps implements ProxyHandler<object>, Wrapped {
   }
 
   get(_shadow: object, key: Key, receiver: unknown): unknown {
-    // A plain read is much faster than `Reflect.get`, which only heirs of the proxy need.
+    // A plain read is much faster than `Reflect.get`, which only objects that inherit from the proxy need.
     const value: unknown =
       receiver === this.proxy
         ? (this.target as Record<Key, unknown>)[key]

@@ -31,12 +31,12 @@ export function disguise(original: Method, { run, properties, forwardsWrites }: 
 
 /** Nothing is put on the method itself, and its own properties come first. */
 function withProperties(method: Method, properties: object): Method {
-  const sourceOf = (key: PropertyKey): object =>
+  const holderOf = (key: PropertyKey): object =>
     Object.hasOwn(properties, key) && !Object.hasOwn(method, key) ? properties : method;
   return viewOf(method, {
     get: (_, key, receiver): unknown =>
-      Reflect.get(sourceOf(key), key, sourceOf(key) === method ? receiver : properties),
-    has: (_, key) => key in sourceOf(key),
+      Reflect.get(holderOf(key), key, holderOf(key) === method ? receiver : properties),
+    has: (_, key) => key in holderOf(key),
   });
 }
 

@@ -268,3 +268,42 @@ test("what a singleton picks out of another is the container's to dispose, even 
   await container.dispose();
   t.deepEqual(trace, ['Pool']);
 });
+
+test('a pool is also known to be borrowed behind checks, comments and arrow fields', async (t) => {
+  const trace = [];
+  const Pool = disposable(trace, 'Pool');
+  class Db {
+    #pool = new Pool();
+    #parts = { pool: new Pool() };
+    pool = new Pool();
+    arrow = () => this.#pool;
+    get checked() {
+      // Only once it is connected.
+      if (!this.#pool) throw new Error('Not connected');
+      return this.#pool;
+    }
+    get optional() {
+      return this.#parts?.pool;
+    }
+    get broken() {
+      return this.missing.pool;
+    }
+  }
+  const container = new Container();
+  container.bind(Db).toSelf().inSingletonScope();
+  const pickers = [
+    (db) => db.arrow(),
+    (db) => db.checked,
+    (db) => db.optional,
+    (db) => db.pool ?? db.broken,
+    (db) => {
+      if (!db.pool) throw new Error('No pool');
+      return db.pool;
+    },
+  ];
+  for (const pick of pickers) container.bind(Key).toFactory(pick, [Db]);
+  const scope = container.createScope();
+  t.is(scope.getAll(Key).length, pickers.length);
+  await scope.dispose();
+  t.deepEqual(trace, []);
+});

@@ -1,5 +1,14 @@
 import test from 'ava';
-import { annotation, Container, intercept, isIntercepted, onlyIf, token, where } from 'heddle';
+import {
+  annotation,
+  Container,
+  intercept,
+  isIntercepted,
+  named,
+  onlyIf,
+  token,
+  where,
+} from 'heddle';
 import { current } from 'heddle/node';
 import { passThrough, step, watcher } from '../../support/index.js';
 import { containerOf, disposable, service } from '../../support/services.js';
@@ -120,7 +129,7 @@ test('a key outside a container is refused, and one that a built singleton would
   t.throws(() => container.intercept(where(Roles, Auth)), { message: /built already/ });
 });
 
-test('a service is disposed before its aspect, and also when that fails or is async', async (t) => {
+test("a factory's service is disposed before its aspect, also when that fails or is async", async (t) => {
   const trace = [];
   const Service = disposable(trace, 'Service');
   const aspect = {
@@ -135,7 +144,8 @@ test('a service is disposed before its aspect, and also when that fails or is as
     ['toAsyncFactory', async () => aspect.missing()],
   ];
   for (const [form, make] of makers) {
-    const container = containerOf(Service).intercept(where('run', Key));
+    const container = new Container().intercept(where('run', Key));
+    container.bind(Service).toFactory(() => new Service());
     container.bind(Key)[form](make);
     await container
       .createScope()
@@ -253,4 +263,94 @@ test('a join point tells whether its service belongs to one request', (t) => {
     [Scoped, Single, ...others].map((type) => container.createScope().get(type).run()),
     [true, false, true, false, false],
   );
+});
+
+test("a decorator belongs to one request if what it wraps does, whatever the container's default", (t) => {
+  for (const defaultScope of ['transient', 'singleton', 'request']) {
+    const answers = ['inRequestScope', 'inSingletonScope'].map((lifetime) => {
+      const container = new Container({ defaultScope });
+      container.bind(Key).to(service('Inner')).named('a')[lifetime]();
+      container
+        .decorate(Key)
+        .with(service('Outer', Key))
+        .intercept((call, _next) => call.joinPoint.isPerRequest);
+      return container.createScope().get(named(Key, 'a')).run();
+    });
+    t.deepEqual(answers, [true, false], defaultScope);
+  }
+});
+
+test('an aspect that is sure to be needed is resolved before its service is made', (t) => {
+  const ways = {
+    'on the binding': (binding) => binding.intercept(Key),
+    'aimed, on the binding': (binding) => binding.intercept(where('other', Key)),
+    'container-wide': (_, container) => container.intercept(Key),
+    'aimed at its class': (_, container) => container.intercept(where('run', Key)),
+  };
+  for (const [way, add] of Object.entries(ways)) {
+    class Costly {
+      constructor() {
+        t.fail(way);
+      }
+      run() {}
+    }
+    const container = new Container();
+    add(container.bind(Costly).toSelf(), container);
+    t.throws(() => container.get(Costly), { code: 'NOT_BOUND' }, way);
+  }
+});
+
+test('a constructor gets only its own arguments beside properties and keys, every time', (t) => {
+  const Page = service('Page', User);
+  Page.injectProperties = { title: Map };
+  const container = new Container();
+  container.bind(User).toValue('user');
+  container.bind(Map).toValue('title');
+  container.bind(Key).toValue((_call, _next) => 'intercepted');
+  container.bind(Page).toSelf().injectProperties().intercept(Key);
+  const pages = Array.from({ length: 300 }, () => container.get(Page));
+  for (const page of [pages[0], pages.at(-1)]) {
+    t.deepEqual([page.deps, page.title, page.run()], [['user'], 'title', 'intercepted']);
+  }
+});
+
+test('an async service whose own aspect depends on it is a cycle, and does not hang', async (t) => {
+  const container = new Container({ defaultScope: 'singleton' });
+  container
+    .bind(Users)
+    .toAsyncFactory(async () => new Users())
+    .intercept(where('list', Key));
+  container.bind(Key).toFactory(() => passThrough, [Users]);
+  const { problems } = await t.throwsAsync(container.start(), { code: 'START_FAILED' });
+  t.deepEqual(
+    problems.map(({ code }) => code),
+    ['CYCLE', 'CYCLE'],
+  );
+});
+
+test("two aspects that are aimed at each other's async dependency are a cycle", async (t) => {
+  const container = new Container({ defaultScope: 'singleton' });
+  const [Db, Clock, Audit, Timing] = ['Db', 'Clock', 'Audit', 'Timing'].map(token);
+  container.bind(Db).toAsyncFactory(async () => ({ query() {} }));
+  container.bind(Clock).toAsyncFactory(async () => ({ now() {} }));
+  container.bind(Audit).toFactory(() => passThrough, [Db]);
+  container.bind(Timing).toFactory(() => passThrough, [Clock]);
+  container.intercept(where('now', Audit), where('query', Timing));
+  const { path } = await t.throwsAsync(container.getAsync(Db), { code: 'CYCLE' });
+  t.deepEqual(path, ['Db', 'Timing', 'Clock', 'Audit', 'Db']);
+});
+
+test("an aspect's dependency gets a where that a factory makes from other services", (t) => {
+  const trace = [];
+  const [Db, Schemas] = [service('Db'), service('Schemas')];
+  class Audit {
+    static inject = [Db];
+    name = 'audit';
+    weave = () => () => t.fail();
+  }
+  const container = containerOf(Db, Schemas, Audit).intercept(Audit, Key);
+  container.bind(Key).toFactory(() => where('Db.*', step(trace, 'validation')), [Schemas]);
+  container.verify();
+  container.get(Db).run();
+  t.deepEqual(trace, ['validation']);
 });

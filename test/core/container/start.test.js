@@ -75,3 +75,31 @@ test('start reports every singleton that failed, and keeps those that did not', 
   t.deepEqual(trace, ['Fine']);
   await t.throwsAsync(container.start(), { code: 'DISPOSED' });
 });
+
+test('start builds the decorator on an alias of a singleton, unless a predicate refuses it', async (t) => {
+  for (const isAccepted of [true, false]) {
+    let count = 0;
+    class Outer {
+      static inject = [Other];
+      position = ++count;
+    }
+    const container = new Container({ defaultScope: 'singleton' });
+    container.bind(Key).to(service('Inner'));
+    container.bind(Other).toAlias(Key);
+    container
+      .decorate(Other)
+      .with(Outer)
+      .when(() => isAccepted);
+    await container.start();
+    t.is(count, Number(isAccepted));
+  }
+});
+
+test('start reports a service that throws when it is looked at', async (t) => {
+  const container = new Container({ defaultScope: 'singleton' });
+  const refuse = () => {
+    throw new Error('strict');
+  };
+  container.bind(Key).toFactory(() => new Proxy({}, { get: refuse }));
+  await t.throwsAsync(container.start(), { code: 'START_FAILED', message: /Key failed: strict/ });
+});

@@ -184,6 +184,7 @@ test('a misspelt or malformed nested option is refused', (t) => {
     code: 'INVALID',
     message: /Client has no member caht/,
   });
+  t.throws(() => watched({ chat: { send: {} } }, ['chat.sned']), { message: /member chat\.sned/ });
   for (const nested of ['chat', [1], ['chat.'], 1]) {
     t.throws(() => watched(new Client(), nested), { message: /option nested/ });
   }

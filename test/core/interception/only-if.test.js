@@ -1,5 +1,5 @@
 import test from 'ava';
-import { intercept, onlyIf, where } from 'heddle';
+import { annotation, intercept, marker, onlyIf, where } from 'heddle';
 import { passThrough, step } from '../../support/index.js';
 
 const variants = { listed: (group) => group, copied: (group) => ({ ...group }) };
@@ -41,4 +41,10 @@ test('a predicate that is async, or is none, never lets a call past its aspects'
   t.throws(() => onlyIf(() => true), { message: /no aspect/ });
   const late = onlyIf(() => Promise.resolve(false), passThrough);
   t.throws(() => intercept({ run: () => t.fail() }, [late]).run(), { message: /gave a promise/ });
+});
+
+test('a marker or an annotation is no predicate for onlyIf', (t) => {
+  for (const mark of [marker('Audited'), annotation('Roles')]) {
+    t.throws(() => onlyIf(mark, passThrough), { message: /Write where\(marker, aspect\)/ });
+  }
 });

@@ -132,3 +132,7 @@ test("watchRequestReads hears of the caller's scope, and not of one that the wor
     t.deepEqual(await readsOf(inOwnScope), []);
   });
 });
+
+test('current refuses a second dependency', (t) => {
+  t.throws(() => current(Id, Key), { code: 'INVALID', message: /current\(\) has no use/ });
+});

@@ -3,7 +3,7 @@ import { NONE } from '../bindings/argument.js';
 import { argumentsOf } from '../planning/arguments.js';
 import { buildFailed, cycle, needsAsync, tooDeep } from '../planning/errors.js';
 import { MAX_DEPTH, type Plan, type Step } from '../planning/plan.js';
-import { compileCompletion, type Complete } from './completion.js';
+import { adoptOnly, compileCompletion, type Complete } from './completion.js';
 import { pathTo } from './context.js';
 import type { Compiled, Context, Resolve, Runtime, Values } from './context.js';
 import { createInstance } from './creation.js';
@@ -18,8 +18,7 @@ const SPECIALISE_AFTER = 256;
 export class Builder implements Compiled, BuildSteps {
   resolve: Resolve = this.build;
   readonly plan: Plan;
-  /** `undefined` for a class with no aspect, hook or property, which needs only an owner. */
-  completion: Complete | undefined = undefined;
+  complete: Complete = adoptOnly;
   dependencies: readonly Compiled[] = NONE;
   parameterCount = 0;
   private readonly runtime: Runtime;
@@ -47,13 +46,12 @@ export class Builder implements Compiled, BuildSteps {
 
     this.enter(context);
     if (plan.binding.isAsync && !context.isAsync) throw needsAsync(pathTo(context));
+    // The bindings may change on the way, and these values fit only the completion of this moment.
+    const { complete } = this;
     const values = resolveAll(runtime, this.steps, context);
     const service = context.isAsync
-      ? this.assembleWhenReady(values, {
-          ...context,
-          stack: context.stack.slice(0, context.depth + 1),
-        })
-      : this.assemble(values, context);
+      ? this.assembleWhenReady(values, complete, context)
+      : this.assemble(values, complete, context);
     context.depth--;
     return service;
   }
@@ -75,12 +73,6 @@ export class Builder implements Compiled, BuildSteps {
     return buildFailed(error, pathTo(context));
   }
 
-  complete(made: unknown, values: Values, context: Context, isOrdinary?: boolean): unknown {
-    if (this.completion) return this.completion(made, values, context, isOrdinary);
-    context.owner.adopt(this.plan, made);
-    return made;
-  }
-
   /** Compiles this one level. Dependencies compile on their first use, so a cycle does no harm here. */
   private compile(): void {
     const { runtime, plan } = this;
@@ -90,7 +82,7 @@ export class Builder implements Compiled, BuildSteps {
     const aspects = runtime.weaving.aspectsOf(plan.binding);
     this.steps = aspects ? [...inputs.steps, ...aspects.earlySteps(plan)] : inputs.steps;
     this.parameterCount = inputs.steps.length - inputs.properties.length;
-    this.completion = compileCompletion(runtime, plan, inputs, aspects);
+    this.complete = compileCompletion(runtime, plan, inputs, aspects);
     this.version = inputs.version;
     this.buildCount = 0;
     this.resolve = this.build;
@@ -102,7 +94,7 @@ export class Builder implements Compiled, BuildSteps {
     }
   }
 
-  private assemble(values: Values, context: Context): unknown {
+  private assemble(values: Values, complete: Complete, context: Context): unknown {
     const { parameterCount } = this;
     const args = values.length > parameterCount ? values.slice(0, parameterCount) : values;
     let instance: unknown;
@@ -111,13 +103,14 @@ export class Builder implements Compiled, BuildSteps {
     } catch (error) {
       throw this.failure(error, context);
     }
-    return this.complete(instance, values, context);
+    return complete(instance, values, context);
   }
 
-  private assembleWhenReady(values: Values, context: Context): unknown {
+  private assembleWhenReady(values: Values, complete: Complete, now: Context): unknown {
+    const context = { ...now, stack: now.stack.slice(0, now.depth + 1) };
     const service = andThen(gather(values), (ready: unknown[]) => {
       this.runtime.lifecycle.assertOpen(context.owner);
-      return this.assemble(ready, context);
+      return this.assemble(ready, complete, context);
     });
     if (service instanceof Pending) context.owner.waitFor(service.promise);
     return service;

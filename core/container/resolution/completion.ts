@@ -23,17 +23,23 @@ export type Complete = (
   isOrdinary?: boolean,
 ) => unknown;
 
+/** All that a class with no aspect, hook or property needs. */
+export const adoptOnly: Complete = (made, _, { owner, stack, depth }) => {
+  owner.adopt(stack[depth] as Plan, made);
+  return made;
+};
+
 /** Joins what the binding needs, and no more, of: waiting, properties, an owner, aspects, hooks. */
 export function compileCompletion(
   runtime: Runtime,
   plan: Plan,
   inputs: PlanInputs,
   aspects: ServiceAspects | undefined,
-): Complete | undefined {
+): Complete {
   const { target, activations, deactivations } = plan.binding;
   const hasHooks = activations.length + deactivations.length > 0;
   const hasProperties = inputs.properties.length > 0;
-  if (target?.kind === 'class' && !aspects && !hasHooks && !hasProperties) return undefined;
+  if (target?.kind === 'class' && !aspects && !hasHooks && !hasProperties) return adoptOnly;
 
   const parts: Complete[] = [];
   if (target?.kind === 'async factory') {
@@ -79,13 +85,10 @@ function compileWeaving(runtime: Runtime, plan: Plan, aspects?: ServiceAspects):
   noteLateUse(runtime.planner, plan, steps);
   const isEarly = keys.map((entry) => aspects.predictNeed(entry) === 'always');
   if (!isEarly.includes(false)) {
-    return (made, values, context, isOrdinary) =>
-      wrap(
-        made,
-        earlyAspects(values),
-        isOrdinary ? 'own class' : adopt(made, values, context),
-        context,
-      );
+    return (made, values, context, isOrdinary) => {
+      const origin = isOrdinary ? 'own class' : adopt(made, values, context);
+      return wrap(made, earlyAspects(values), origin, context);
+    };
   }
 
   // Only the instance tells whether it needs the other aspects.

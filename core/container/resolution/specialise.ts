@@ -1,7 +1,7 @@
 import { NONE } from '../bindings/argument.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../lifetime/owner.js';
 import type { Plan } from '../planning/plan.js';
-import type { Complete } from './completion.js';
+import { adoptOnly, type Complete } from './completion.js';
 import type { Compiled, Context, Resolve } from './context.js';
 
 /*
@@ -14,7 +14,6 @@ export interface BuildSteps {
   readonly dependencies: readonly Compiled[];
   /** How many of the dependencies go to the constructor or factory. The rest are for `complete`. */
   readonly parameterCount: number;
-  readonly completion: unknown;
   /** Whether the bindings are unchanged, no argument is given, and nothing is awaited. */
   isRoutine(context: Context): boolean;
   /** The whole build, for any context. */
@@ -49,21 +48,29 @@ function generate(steps: BuildSteps, create: object, operator: 'new' | ''): Reso
   const allValues = list((at) => `v${at}`);
   const values = operator && allValues === args ? 'NONE' : `[${allValues}]`;
   const source = [
-    `/*${functionCount++}*/ const [steps, create, ASYNC, SYNC, NONE, ${list((at) => `d${at}`)}] = parts;`,
+    `/*${functionCount++}*/ const [steps, create, complete, ASYNC, SYNC, NONE, ${list((at) => `d${at}`)}] = parts;`,
     'return (context) => { if (!steps.isRoutine(context)) return steps.build(context);',
     `steps.enter(context); let ${list((at) => `v${at} = d${at}.resolve(context)`) || 'none'}, made;`,
     `try { made = ${operator} create(${args}); } catch (error) { throw steps.failure(error, context); }`,
     operator
       ? 'const isOrdinary = !made[ASYNC] && !made[SYNC] && made.constructor === create;' +
-        `if (${!!steps.completion} || !isOrdinary) made = steps.complete(made, ${values}, context, isOrdinary);`
-      : `made = steps.complete(made, ${values}, context);`,
+        `if (${steps.complete !== adoptOnly} || !isOrdinary) made = complete(made, ${values}, context, isOrdinary);`
+      : `made = complete(made, ${values}, context);`,
     'context.depth--; return made; };',
   ].join('');
   try {
     if (!mayGenerateCode) return undefined;
     // oxlint-disable-next-line typescript/no-implied-eval
     const link = new Function('parts', source) as (parts: object) => Resolve;
-    return link([steps, create, ASYNC_DISPOSE, DISPOSE, NONE, ...steps.dependencies]);
+    return link([
+      steps,
+      create,
+      steps.complete,
+      ASYNC_DISPOSE,
+      DISPOSE,
+      NONE,
+      ...steps.dependencies,
+    ]);
   } catch {
     // A content security policy or a Node flag forbids it.
     mayGenerateCode = false;
@@ -75,7 +82,7 @@ function generate(steps: BuildSteps, create: object, operator: 'new' | ''): Reso
 function buildSmall(this: BuildSteps, context: Context): unknown {
   if (!this.isRoutine(context)) return this.build(context);
   this.enter(context);
-  const { dependencies } = this;
+  const { dependencies, complete } = this;
   const { length } = dependencies;
   const a = length > 0 && (dependencies[0] as Compiled).resolve(context);
   const b = length > 1 && (dependencies[1] as Compiled).resolve(context);
@@ -91,7 +98,7 @@ function buildSmall(this: BuildSteps, context: Context): unknown {
     throw this.failure(error, context);
   }
   // The constructor has had all of the values, so the completion needs none.
-  made = this.complete(made, NONE, context);
+  made = complete(made, NONE, context);
   context.depth--;
   return made;
 }

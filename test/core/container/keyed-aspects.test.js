@@ -354,3 +354,13 @@ test("an aspect's dependency gets a where that a factory makes from other servic
   container.get(Db).run();
   t.deepEqual(trace, ['validation']);
 });
+
+test('a key that is added while a service is being built applies from the next one on', async (t) => {
+  const Service = service('Service', User);
+  const container = containerOf(Service);
+  container.bind(User).toAsyncFactory(async () => 'user');
+  container.bind(Key).toValue((_call, _next) => 'intercepted');
+  const earlier = container.getAsync(Service);
+  const later = container.intercept(Key).getAsync(Service);
+  t.deepEqual([(await earlier).run(), (await later).run()], ['Service', 'intercepted']);
+});

@@ -66,7 +66,7 @@ test.serial(
 );
 
 test.serial('Mermaid draws both diagrams, and shows hostile names as they are', async (t) => {
-  const hostile = 'a"] --> <b>x</b>; %% `y` #35; *z* end';
+  const hostile = 'a"] --> <b>x</b>; %% `y` #35; *z* end direction TB';
   const Key = token(hostile);
   const container = new Container().intercept(timing());
   container.bind(Key).to(service('Inner'));

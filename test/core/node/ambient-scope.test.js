@@ -1,7 +1,11 @@
 import test from 'ava';
+import { buildSync } from 'esbuild';
 import { Container, factory, lazy, token, watchRequestReads } from 'heddle';
 import { current, runInScope } from 'heddle/node';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { folder, ROOT } from '../../support/index.js';
 import { disposable, service } from '../../support/services.js';
 
 const [Id, Key] = [token('Id'), token('Key')];
@@ -135,4 +139,23 @@ test("watchRequestReads hears of the caller's scope, and not of one that the wor
 
 test('current refuses a second dependency', (t) => {
   t.throws(() => current(Id, Key), { code: 'INVALID', message: /current\(\) has no use/ });
+});
+
+test("a second copy's runInScope, current and watchRequestReads work on this copy's container", async (t) => {
+  const outfile = join(folder(t), 'copy.js');
+  const stdin = {
+    contents: "export * from 'heddle'; export * from 'heddle/node'",
+    resolveDir: ROOT,
+  };
+  buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', outfile });
+  const other = await import(pathToFileURL(outfile));
+  const container = new Container();
+  container.bind(Id).toScopeValue();
+  const currentId = container.get(other.current(Id));
+  const reads = [];
+  const id = await other.runInScope(container, (scope) => {
+    scope.provide(Id, 7);
+    return other.watchRequestReads((name) => reads.push(name), currentId);
+  });
+  t.deepEqual([id, reads], [7, ['Id']]);
 });

@@ -129,7 +129,8 @@ class MockMaker {
     const holder = ['mock', ...path.slice(0, -1)].join('.');
     const lines = [
       `${formatCall(`${this.label}.${name}`, args)} has no stub. ` +
-        `Add stub(${holder}, ${JSON.stringify(path.at(-1) ?? name)}).returns(…).`,
+        `Add stub(${holder}, ${JSON.stringify(path.at(-1) ?? name)}).returns(…), ` +
+        'or .resolves(…) if it is async.',
     ];
     const stubbed = this.state.stubs.of(name).map((stub) => stub.args ?? []);
     const near = nearest(stubbed.map((expected) => ({ expected, actual: args })));

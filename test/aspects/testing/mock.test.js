@@ -108,13 +108,14 @@ test('a strict mock says which stub to add, and how the nearest one differs', (t
   t.throws(() => prisma.user.find({ id: 2, name: 'a' }), {
     code: 'NOT_STUBBED',
     message: [
-      `Prisma.user.find({ id: 2, name: 'a' }) has no stub. Add stub(mock.user, "find").returns(…).`,
+      `Prisma.user.find({ id: 2, name: 'a' }) has no stub. Add stub(mock.user, "find").returns(…), or .resolves(…) if it is async.`,
       'The nearest stub is for user.find({ id: 1, name: anything() }):',
       '  args[0].id: expected 1, got 2',
     ].join('\n'),
   });
   t.throws(() => mockFunction({ strict: true })(1), {
-    message: 'Mock.call(1) has no stub. Add stub(mock, "call").returns(…).',
+    message:
+      'Mock.call(1) has no stub. Add stub(mock, "call").returns(…), or .resolves(…) if it is async.',
   });
 });
 
@@ -172,4 +173,56 @@ test('the history of several spies is in order, and the same in any test', (t) =
   ]);
   t.throws(() => callHistory(), { code: 'INVALID' });
   t.throws(() => assertCalledWith(db.user, 'drop'), { message: /1\. Db\.user\.save\(2\)$/ });
+});
+
+test('a mock with no label prints as a plain object, and its function is named Mock', (t) => {
+  t.deepEqual([inspect(mock()), mockFunction().name], ['{}', 'Mock']);
+});
+
+test('only the very members that frameworks look for are left out of a mock', (t) => {
+  const client = mock({ deep: true });
+  client.a.calls.first();
+  client.calls.b.all();
+  client['a@@']();
+  client.getAttribute('is');
+  client.hasAttribute.of('is');
+  t.deepEqual(methodsIn(client), [
+    'a.calls.first',
+    'calls.b.all',
+    'a@@',
+    'getAttribute',
+    'hasAttribute.of',
+  ]);
+});
+
+test('a lifecycle hook is known on a part of a deep mock too', (t) => {
+  const client = mock({ deep: true, strict: true });
+  t.deepEqual([client.db.pool.onModuleInit(), calls(client)], [undefined, []]);
+});
+
+test('a function that is assigned to a deep mock function is recorded under its own name', (t) => {
+  const axios = mockFunction({ deep: true });
+  axios.get = () => 'got';
+  t.deepEqual([axios.get(), methodsIn(axios), axios.get.mock.calls], ['got', ['get'], [[]]]);
+  t.false('post' in axios);
+});
+
+test('a mock may have a method named call, and a part of it may not have one named bind', (t) => {
+  const rpc = mock({ deep: true });
+  stub(rpc, 'call').returns('answered');
+  t.deepEqual([rpc.call(), methodsIn(rpc)], ['answered', ['call']]);
+  t.throws(() => stub(rpc.client, 'bind'), { code: 'INVALID' });
+});
+
+test('a mock function stands for all of its calls, and for its members', (t) => {
+  const axios = mockFunction({ deep: true });
+  stub(axios, 'get').returns('got');
+  axios();
+  t.deepEqual([axios.get(), calls(axios, 'call').length, calls(axios).length], ['got', 1, 2]);
+});
+
+test('a strict mock names the whole way to a deep method', (t) => {
+  t.throws(() => mock({ deep: true, strict: true }).a.b.c(), {
+    message: /Add stub\(mock\.a\.b, "c"\)/,
+  });
 });

@@ -1,9 +1,10 @@
 import test from 'ava';
 import { forwardRef, Inject, Scope } from '@nestjs/common';
 import { Reflector, REQUEST } from '@nestjs/core';
+import { isIntercepted } from 'heddle';
 import { HeddleModule } from 'heddle/nest';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { evaluate } from '../../support/index.js';
+import { evaluate, step } from '../../support/index.js';
 import { moduleOf, provider, start, watching } from './support.js';
 
 const withNeeds = (providers, useFactory) =>
@@ -52,8 +53,8 @@ test('a factory that nothing depends on runs in its usual turn', async (t) => {
   t.deepEqual(seen, ['loader.reload']);
 });
 
-test('a factory does not run ahead of a class that is injected by a forward reference', async (t) => {
-  const [Service, Other] = [provider('Service'), provider('Other', [forwardRef(() => Service)])];
+test('a factory does not run ahead of a class that uses a forward reference', async (t) => {
+  const [Service, Other] = [provider('Service', [forwardRef(() => Other)]), provider('Other')];
   const { seen, options } = watching();
   const heddle = withNeeds([provider('Config')], () => sleep(5, options));
   const providers = [
@@ -112,4 +113,43 @@ test('with a Nest whose injector is unknown, the start fails rather than hangs',
     delete Injector.prototype.addDependencyMetadata;
     await start({}, { imports: [HeddleModule.forRoot({ aspects: [] })] });`);
   t.regex(stderr, /HeddleModule cannot reach this application's providers.*version 10 to 12/);
+});
+
+test('providers wait for the slowest of several HeddleModules', async (t) => {
+  const [trace, Service] = [[], provider('Service')];
+  const imports = [
+    HeddleModule.forRoot({ aspects: [step(trace, 'at once')] }),
+    HeddleModule.forRootAsync({ useFactory: () => sleep(5, { aspects: [step(trace, 'late')] }) }),
+  ];
+  (await start(t, { imports, providers: [Service] })).get(Service).run();
+  t.deepEqual(trace, ['at once', 'late']);
+});
+
+test('the factory is given what inject lists, and nothing without it', async (t) => {
+  const given = [];
+  const useFactory = (...injected) => (given.push(injected), { aspects: [] });
+  await start(t, { imports: [HeddleModule.forRootAsync({ useFactory })] });
+  t.deepEqual(given, [[]]);
+});
+
+test('the aspects may need a factory, and providers that need each other', async (t) => {
+  const Egg = provider('Egg', [forwardRef(() => Hen), 'straw']);
+  const Hen = provider('Hen', [forwardRef(() => Egg)]);
+  const straw = { provide: 'straw', useFactory: () => ({ run() {} }) };
+  const { messages, options } = watching({ exclude: [Egg, Hen] });
+  const app = await start(t, { imports: [withNeeds([Egg, Hen, straw], () => options)] });
+  t.false([Egg, Hen, 'straw'].some((token) => isIntercepted(app.get(token))));
+  t.regex(messages.join(), /^nest: straw in NeedsModule is needed to make the aspects[^:]*$/);
+});
+
+test('a provider that is already waiting goes ahead, with all it needs, once the aspects need it', async (t) => {
+  const [Left, Right] = [provider('Left'), provider('Right')];
+  const Store = provider('Store', [Left, Right]);
+  const Audit = provider('Audit', ['slow']);
+  Inject(Store)(Audit.prototype, 'store');
+  const slow = { provide: 'slow', useFactory: () => sleep(5) };
+  const { options } = watching();
+  const heddle = withNeeds([Audit, Store, Left, Right, slow], () => options);
+  const app = await start(t, { imports: [heddle] });
+  t.false([Store, Left, Right].some((type) => isIntercepted(app.get(type))));
 });

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { forwardRef, Inject, Logger, Scope, SetMetadata } from '@nestjs/common';
+import { forwardRef, Inject, Logger, Scope, SetMetadata, UseGuards } from '@nestjs/common';
 import {
   APP_GUARD,
   ContextIdFactory,
@@ -307,6 +307,7 @@ test('a provider that cannot be wrapped is named, and the application does not s
     { code: 'INVALID', message: /^HeddleModule cannot wrap Users in AppModule\..*"missing"/ },
   );
   t.is(error.cause.code, 'INVALID');
+  t.true(error.message.endsWith(`this: ${error.cause.message}`));
 });
 
 test('in a lazy module HeddleModule is too late, and says so', async (t) => {
@@ -361,4 +362,138 @@ test("a provider that holds a request shares nothing through a cache's store", a
   }
   t.deepEqual(answers, ['north', 'north', 'south', 'north']);
   t.regex(messages[0], /one request's instance of Plans/);
+});
+
+test("the helpers of Nest's scheduler and event emitter stay as they are", async (t) => {
+  const providers = [
+    'SchedulerMetadataAccessor',
+    'SchedulerOrchestrator',
+    'EventsMetadataAccessor',
+    'EventEmitterReadinessWatcher',
+  ].map((name) => provider(name));
+  const { app } = await startWatched(t, { providers });
+  t.false(providers.some((type) => isIntercepted(app.get(type))));
+});
+
+test('a guard on a controller, and a module class, stay as they are', async (t) => {
+  const [Guard, Controller] = [provider('Guard'), provider('Controller')];
+  Guard.prototype.canActivate = () => true;
+  UseGuards(Guard)(Controller);
+  const feature = moduleOf({ controllers: [Controller] });
+  feature.prototype.run = () => {};
+  const { app, seen, messages } = await startWatched(
+    t,
+    { imports: [feature] },
+    { controllers: true },
+  );
+  for (const type of [Guard, feature, Controller]) app.get(type).run();
+  t.deepEqual([seen, messages], [['Controller.run'], []]);
+});
+
+test("a module is the application's own, even with the name of Nest's", async (t) => {
+  const Service = provider('Service');
+  const imports = [moduleOf({ providers: [Service] }, 'InternalCoreModule')];
+  const { app } = await startWatched(t, { imports });
+  t.true(isIntercepted(app.get(Service)));
+});
+
+test("a provider's calls to itself are intercepted only if it uses a forward reference", async (t) => {
+  const [Plain, Forward] = [provider('Plain'), provider('Forward', [forwardRef(() => Plain)])];
+  for (const { prototype } of [Plain, Forward]) {
+    prototype.start = function () {
+      this.run();
+    };
+  }
+  const providers = [Plain, Forward];
+  const { app, seen } = await startWatched(t, { providers });
+  for (const type of [Plain, Forward]) app.get(type).start();
+  t.deepEqual(seen, ['Plain.start', 'Forward.start', 'Forward.run']);
+});
+
+test('a symbol with no description still names its service, and a symbol can be excluded', async (t) => {
+  const [bare, excluded] = [Symbol(), Symbol('excluded')];
+  const providers = [bare, excluded].map((token) => factory(token, () => ({ run() {} })));
+  const { app, seen } = await startWatched(t, { providers }, { exclude: [excluded] });
+  for (const token of [bare, excluded]) app.get(token).run();
+  t.deepEqual(seen, ['Symbol.run']);
+});
+
+test('lists with methods are data, and an object with no prototype may be a service', async (t) => {
+  const values = {
+    list: Object.assign([], { first() {} }),
+    date: runInNewContext('new Date()'),
+    bare: { __proto__: null, run() {} },
+    inheriting: new (class extends provider('Parent') {})(),
+  };
+  const providers = Object.entries(values).map(([name, value]) => factory(name, () => value));
+  const { app } = await startWatched(t, { providers });
+  t.deepEqual(
+    Object.keys(values).filter((name) => isIntercepted(app.get(name))),
+    ['bare', 'inheriting'],
+  );
+});
+
+test('a factory that hands on an excluded provider leaves it as it is', async (t) => {
+  const providers = [
+    factory('client', () => ({ run() {} })),
+    factory('handedOn', (client) => client, ['client']),
+  ];
+  const { app } = await startWatched(t, { providers }, { exclude: ['client'] });
+  t.false(isIntercepted(app.get('handedOn')));
+});
+
+test('an excluded gateway is not reported, and an alias of a value is not reported for it', async (t) => {
+  const Gateway = provider('Gateway');
+  SetMetadata('websockets:is_gateway', true)(Gateway);
+  const providers = [
+    Gateway,
+    { provide: 'alias', useExisting: 'mailer' },
+    { provide: 'mailer', useValue: { send() {} } },
+  ];
+  const { app, messages } = await startWatched(t, { providers }, { exclude: [Gateway, 'mailer'] });
+  t.deepEqual([messages, isIntercepted(app.get(Gateway))], [[], false]);
+  t.false(isIntercepted(app.get('alias')));
+});
+
+test("Nest's records show the class and the factory, also while they run", async (t) => {
+  const found = [];
+  const look = (discovery, token) =>
+    found.push(discovery.getProviders().find((each) => each.token === token).metatype);
+  class Service extends provider('Service', [DiscoveryService]) {
+    position = look(this.deps[0], Service);
+  }
+  const useFactory = (discovery) => look(discovery, 'made');
+  const providers = [Service, factory('made', useFactory, [DiscoveryService, Service])];
+  await startWatched(t, { imports: [DiscoveryModule], providers });
+  t.deepEqual(found, [Service, useFactory]);
+});
+
+test("a method of Nest's own providers is not one that an aspect may name", async (t) => {
+  const aspects = [{ ...step([], 'audit'), expects: ['getAllAndMerge'] }];
+  await t.throwsAsync(startWatched(t, {}, { aspects }), { message: /which no provider has/ });
+});
+
+test('a method that an aspect names may be on a controller', async (t) => {
+  const trace = [];
+  const Controller = provider('Controller');
+  const options = { aspects: [{ ...step(trace, 'audit'), expects: ['run'] }], controllers: true };
+  const providers = [{ provide: 'port', useValue: 1 }];
+  const { app } = await startWatched(t, { controllers: [Controller], providers }, options);
+  app.get(Controller).run();
+  t.deepEqual(trace, ['audit']);
+});
+
+test('the aspects of a where keep their order among the others', async (t) => {
+  const [trace, Service] = [[], provider('Service')];
+  const aspects = [step(trace, 'b'), where('run', step(trace, 'a', -1), step(trace, 'c', 1))];
+  const { app } = await startWatched(t, { providers: [Service] }, { aspects });
+  app.get(Service).run();
+  t.deepEqual(trace, ['a', 'b', 'c']);
+});
+
+test('two HeddleModules that look alike have tokens of their own, which are not wrapped', async (t) => {
+  const imports = [1, 2].map(() => HeddleModule.forRoot({ aspects: [passThrough] }));
+  const [one, other] = imports.map(({ providers }) => providers[0].provide);
+  t.not(one, other);
+  t.false(isIntercepted((await start(t, { imports })).get(one)));
 });

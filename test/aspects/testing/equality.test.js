@@ -133,6 +133,38 @@ for (const [kind, make] of Object.entries({
       }
     },
   ),
+  'objects with an own getter that is not enumerable': instancesOf(function Money(amount) {
+    Object.defineProperty(this, 'amount', { get: () => amount });
+  }),
+  'objects with a hidden field, and a tag that starts like that of a built-in': instancesOf(
+    class {
+      constructor(level) {
+        Object.defineProperty(this, 'level', { value: level });
+      }
+      get [Symbol.toStringTag]() {
+        return 'Settings';
+      }
+    },
+  ),
+  'objects with a hidden field, and a tag that ends like that of a built-in': instancesOf(
+    class {
+      constructor(level) {
+        Object.defineProperty(this, 'level', { value: level });
+      }
+      get [Symbol.toStringTag]() {
+        return 'SiteMap';
+      }
+    },
+  ),
+  'objects with a getter that is named like a conversion': withPrivateAmount(
+    'get toJSON() { return this.#amount; }',
+  ),
+  'regular expressions by source': (n) => new RegExp(n),
+  'regular expressions by position': (n) => Object.assign(/a/g, { lastIndex: n }),
+  'errors by name': (n) => Object.defineProperty(new Error(), 'name', { value: `E${n}` }),
+  'shared array buffers': (n) => new SharedArrayBuffer(n),
+  'maps by primitive key': (n) => new Map([[n, undefined]]),
+  'maps by the value under an object': (n) => new Map([[{}, n]]),
   URLs: (n) => new URL(`http://localhost/?n=${n}`),
   'search parameters': (n) => new URLSearchParams({ n }),
   headers: (n) => new Headers({ n }),
@@ -306,4 +338,168 @@ test('sets, and the keys of maps, may be nested to any depth', (t) => {
 test('two items of sets that were found to differ still differ on the next try', (t) => {
   const [one, two] = [{ id: 1 }, { id: 2 }];
   t.false(isEqual(new Set([[one], [one]]), new Set([[two], [{ id: 1 }]])));
+});
+
+const classWith = (members) => new Function(`return class {${members}}`)();
+
+test('private state is known however a person or a compiler has written it', (t) => {
+  for (const members of [
+    '#a=1;read(){return this.#a}',
+    '#a = 1; read() { return this.#a; }',
+    'read(){return this.#a}#a',
+    'read() { return this.#a; } #a ',
+    '#a\nread() { return this.#a }',
+    '#a \nread() { return this.#a }',
+    '#$größe; read() { return this.#$größe; }',
+    '#unused; #a; read() { return this.#a; }',
+    'read() { return amounts.get( this ); }',
+    'read() { return _class_private_field_get(this, _a); }',
+    'read() { return _classPrivateFieldGet2(_a, this); }',
+    'read() { return (0, tslib.__classPrivateFieldGet)(this, _a, "f"); }',
+    'read() { return __privateGet(this, _a) + unit("m"); }',
+  ]) {
+    const Type = classWith(members);
+    t.false(isEqual(new Type(), new Type()), members);
+  }
+});
+
+test('statics, private methods and accessors, and unused fields are no private state', (t) => {
+  for (const members of [
+    'static#a=1;read(){return this.constructor.#a}',
+    'static  #a = 1; read() { return this.constructor.#a; }',
+    '#ab; #ac() {} run() { this.#ac(); }',
+    '#a() {} run() { return this.#a; }',
+    'run() { return __classPrivateFieldGet(this, instances, "a", getter); }',
+    'get [Symbol.toStringTag]() { return "IteratorOptions"; }',
+    'get [Symbol.toStringTag]() { return "GeneratorOptions"; }',
+  ]) {
+    const Type = classWith(members);
+    t.true(isEqual(new Type(), new Type()), members);
+  }
+});
+
+test('getters count once a class hands itself to a function, which may keep state under it', (t) => {
+  const countsGetter = (use) => {
+    const Type = new Function(
+      'amounts',
+      `return class { id = 1; get amount() { const self = this; return amounts.get(self); }
+        use() { ${use}; } }`,
+    )(amounts);
+    const [one, other] = [new Type(), new Type()];
+    amounts.set(one, 1).set(other, 2);
+    return !isEqual(one, other);
+  };
+  const handing = ['f(this)', 'f( this )', 'f(a,this)', 'f(this,a)'];
+  t.deepEqual([...handing, 'f(this.id)', 'f(a||this)'].filter(countsGetter), handing);
+});
+
+test('one parent that hands itself on is enough for getters to count', (t) => {
+  class Money {
+    currency = 'EUR';
+    constructor(amount) {
+      amounts.set(this, amount);
+    }
+  }
+  class Price extends Money {
+    get amount() {
+      const self = this;
+      return amounts.get(self);
+    }
+  }
+  t.false(isEqual(new Price(1), new Price(2)));
+});
+
+test('fields and methods do not count as a view of private state', (t) => {
+  const withOwn = (descriptor) => () =>
+    Object.defineProperty(withPrivateAmount('')(1), 'extra', descriptor);
+  for (const make of [
+    withPrivateAmount('format() { return "same"; }'),
+    withPrivateAmount('entries() { return []; } forEach() {}'),
+    withPrivateAmount('*[Symbol.iterator]() {} entries() { return []; }'),
+    withPrivateAmount('get random() { return Math.random(); }'),
+    withOwn({ value: Boolean }),
+    withOwn({ get: () => 1, enumerable: true }),
+    () => (async function* () {})(),
+  ]) {
+    t.false(isEqual(make(1), make(1)));
+  }
+});
+
+test('the equals of a literal, an array or a built-in with no hidden state is not asked', (t) => {
+  const equals = () => false;
+  class List extends Array {
+    equals() {
+      return false;
+    }
+  }
+  t.true(isEqual([{ equals }, new List()], [{ equals }, new List()]));
+});
+
+test('what a literal keeps out of its keys does not count', (t) => {
+  const observed = (id) => Object.defineProperty({ a: 1 }, '__observer', { value: id });
+  t.true(isEqual(observed(1), observed(2)));
+});
+
+test('errors are equal whatever their stacks are, also with private state', (t) => {
+  class Refusal extends Error {
+    #status = 400;
+    get status() {
+      return this.#status;
+    }
+  }
+  t.true(isEqual(new Refusal('a'), new Refusal('a')));
+});
+
+test('values of different kinds are never equal', (t) => {
+  const pairs = [
+    [{}, null],
+    [{}, 1],
+    [[], { __proto__: null }],
+    [new Map(), new Set()],
+    [Uint8Array.of(), Object.create(Uint8Array.prototype)],
+  ];
+  for (const [one, other] of pairs) t.false(isEqual(one, other) || isEqual(other, one));
+});
+
+test('an object that two arguments share is compared with each of its partners', (t) => {
+  const shared = { id: 1 };
+  t.false(isEqual([shared, shared], [{ id: 1 }, { id: 2 }]));
+});
+
+test('the same object may be a key of both maps, and pair up with another', (t) => {
+  const [one, other] = [{}, {}];
+  const mapOf = (first, second) => new Map().set(first, 1).set(second, 2);
+  t.true(isEqual(mapOf(one, other), mapOf(other, one)));
+});
+
+test('matchers in a set fit whenever each can be given an item of its own', (t) => {
+  const items = [0, 1, 2, 3];
+  const canShare = ([first, ...rest], left) =>
+    !first ||
+    left.some(
+      (item) =>
+        first.includes(item) &&
+        canShare(
+          rest,
+          left.filter((other) => other !== item),
+        ),
+    );
+  const agrees = (wishes) => {
+    const matchers = wishes.map((wish) => matching((item) => wish.includes(item)));
+    return isEqual(new Set(matchers), new Set(items)) === canShare(wishes, items);
+  };
+  const wishLists = fc.array(fc.subarray(items, { minLength: 1 }), { minLength: 4, maxLength: 4 });
+  t.notThrows(() => fc.assert(fc.property(wishLists, agrees), { seed: 104, numRuns: 150 }));
+});
+
+test('getters that give ever new objects are followed three deep, and 200 times beyond', (t) => {
+  const chain = (length, n) =>
+    Array.from({ length }).reduce(
+      (make) => () => lazily(make),
+      () => [n],
+    )();
+  t.deepEqual(
+    [203, 204].map((length) => isEqual(chain(length, 1), chain(length, 2))),
+    [false, true],
+  );
 });

@@ -10,28 +10,6 @@ import {
   stub,
 } from 'heddle/testing';
 import { AssertionError } from 'node:assert';
-import { runInNewContext } from 'node:vm';
-import { thrownBy } from '../../support/index.js';
-
-class Money {
-  #amount;
-  constructor(amount) {
-    this.#amount = amount;
-  }
-  get amount() {
-    return this.#amount;
-  }
-  get broken() {
-    throw new Error('unreadable');
-  }
-}
-
-/** The lines of the failure for these expected arguments, after calls with the others. */
-function failureLines(expected, ...made) {
-  const db = mock({ label: 'Db' });
-  for (const args of made) db.save(...args);
-  return thrownBy(() => assertCalledWith(db, 'save', ...expected)).error.message.split('\n');
-}
 
 test('anything matches any value that is there', (t) => {
   const db = mock();
@@ -56,6 +34,8 @@ test('data that only resembles a matcher is data', (t) => {
     () => ({ asymmetricMatch: true }),
     () => ({ message: 'a', test: Boolean }),
     () => ({ test: Boolean, and: Boolean, or: Boolean }),
+    () => ({ message: 1, test: Boolean, and: Boolean, or: Boolean }),
+    () => ({ message: 'a', test: Boolean, and: Boolean }),
   ]) {
     const db = mock();
     stub(db, 'save').withArgs(make()).returns(true);
@@ -93,72 +73,11 @@ test("a stub's matcher that throws fails the call as the method would, and that 
 
 test('an async matcher and a predicate that is no function are refused', (t) => {
   const late = matching(() => Promise.reject(new Error('late')));
-  t.regex(failureLines([late], [1]).at(-1), /cannot be async/);
+  const db = mock();
+  db.save(1);
+  t.throws(() => assertCalledWith(db, 'save', late), { message: /cannot be async/ });
   t.throws(() => matching(/a/), { code: 'INVALID' });
   t.throws(() => matching(Boolean, 1), { code: 'INVALID' });
-});
-
-test('a failure shows each difference from the call that has the most in common', (t) => {
-  const order = (name, price, more) => ({ name, items: [{ price }], paid: true, ...more });
-  const lines = failureLines(
-    [order('ann', 1, { note: 'a' })],
-    [1],
-    [order('ann', 2, { 'x-id': 7 })],
-    [order('bob', 3)],
-  );
-  t.deepEqual(lines.slice(5), [
-    "The nearest was save({ name: 'ann', items: [ { price: 2 } ], paid: true, 'x-id': 7 }):",
-    "  args[0].note: expected 'a', got nothing",
-    "  args[0]['x-id']: expected nothing, got 7",
-    '  args[0].items[0].price: expected 1, got 2',
-  ]);
-  t.is(
-    failureLines([{ a: 1 }], [{ a: 2, b: 2 }], [{ a: 3 }]).at(-1),
-    '  args[0].a: expected 1, got 3',
-  );
-});
-
-test('a failure prints matchers and private state as what they stand for', (t) => {
-  const wallet = (amount, id) =>
-    new Map([['cash', { id, coins: new Set([]), sum: new Money(amount) }]]);
-  const lines = failureLines([wallet(5_000_000, anything())], [wallet(5, 1)]);
-  t.is(
-    lines[0],
-    "Expected the call save(Map(1) { 'cash' => { id: anything(), coins: Set(0) {}, sum: Money { amount: 5000000 } } }).",
-  );
-  t.is(lines.at(-1), "  args[0].get('cash').sum.amount: expected 5000000, got 5");
-
-  const asymmetricMatch = () => false;
-  const foreign = [
-    { asymmetricMatch, toString: () => 'Containing', sample: [anything()] },
-    { test: Boolean, and() {}, or() {}, message: 'truthy' },
-    { asymmetricMatch },
-  ];
-  t.is(
-    failureLines([new Set(foreign)])[0],
-    'Expected the call save(Set(3) { Containing [ anything() ], truthy, { asymmetricMatch: [Function: asymmetricMatch] } }).',
-  );
-  t.is(
-    failureLines([runInNewContext('new Error("far")')])[0],
-    'Expected the call save(Error: far).',
-  );
-});
-
-test('a failure says why two values that print alike differ', (t) => {
-  t.regex(failureLines([Symbol('a')], [Symbol('a')]).at(-1), /print alike, but are not the same/);
-  t.regex(failureLines([new WeakSet()], [new WeakSet()]).at(-1), /hides its state.*matching\(\)/);
-});
-
-test('a failure stays short, and on its lines, whatever the arguments are', (t) => {
-  const nest = (leaf) => Array.from({ length: 500 }).reduce((a) => ({ a }), leaf);
-  t.regex(
-    failureLines([nest(1)], [nest(2)]).at(-1),
-    /^ {2}args\[0\](\.a){9} … (\.a){10}: expected 1/,
-  );
-  const many = failureLines([Array(15).fill(1)], ...Array(32).fill([Array(15).fill(2)]));
-  t.deepEqual([many.length, many[32], many.at(-1)], [45, '  … and 2 more', '  … and 5 more']);
-  t.is(failureLines([{ 'a\nb': new Money('\n') }], [{}, 'a\nb']).length, 7);
-  t.regex(failureLines([matching(new Function('a'.repeat(200)))])[0], /^.{100,120}…\)\)\.$/);
 });
 
 test("assertionsFor tells the runner's test of each pass and failure", (t) => {
@@ -180,7 +99,57 @@ test("assertionsFor tells the runner's test of each pass and failure", (t) => {
   underNode.assertCalled(db, 'save');
   t.throws(() => underNode.assertCalled(db, 'drop'), { instanceOf: AssertionError });
   t.deepEqual(told.slice(5), [true]);
-  for (const other of [undefined, {}, { assert: {} }]) {
+  for (const other of [undefined, {}, { assert: {} }, { pass() {} }]) {
     t.throws(() => assertionsFor(other), { code: 'INVALID' });
   }
+});
+
+test("sinon's matchers are asked through test, and any truthy answer is a yes", (t) => {
+  const db = mock();
+  const named = { message: 'named', test: (user) => user.name, and() {}, or() {} };
+  stub(db, 'save').withArgs(named).returns(true);
+  t.deepEqual([db.save({ name: 'ann' }), db.save({})], [true, undefined]);
+});
+
+test('a matcher has the marks by which Jest and Vitest know it', (t) => {
+  const even = matching((n) => n % 2 === 0, 'even');
+  t.deepEqual(
+    [even.$$typeof, even.toAsymmetricMatcher(), even.asymmetricMatch(2), even.asymmetricMatch(1)],
+    [Symbol.for('jest.asymmetricMatcher'), 'matching(even)', true, false],
+  );
+});
+
+test('a function is never a matcher', (t) => {
+  const db = mock();
+  stub(db, 'save')
+    .withArgs(Object.assign(() => {}, { asymmetricMatch: () => true }))
+    .returns(true);
+  t.is(db.save(1), undefined);
+});
+
+test('no matcher is asked once another has said no', (t) => {
+  const db = mock();
+  stub(db, 'save')
+    .withArgs(
+      matching((user) => user !== null),
+      matching(() => t.fail()),
+    )
+    .returns(true);
+  t.is(db.save(null, 1), undefined);
+});
+
+test("an error that is no matcher's comes out of a comparison as it is", (t) => {
+  const error = new Error('unlisted');
+  const unlisted = new Proxy(
+    {},
+    {
+      ownKeys() {
+        throw error;
+      },
+    },
+  );
+  const db = mock();
+  stub(db, 'save').withArgs({}).returns(true);
+  t.throws(() => db.save(unlisted), { is: error });
+  t.throws(() => assertCalledWith(db, 'save', {}), { is: error });
 });

@@ -1,6 +1,7 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import { recorder } from 'heddle/testing';
+import { Observable } from 'rxjs';
 import { containerOf } from '../../support/services.js';
 
 class Stock {
@@ -76,4 +77,84 @@ test("users' text stays text in the diagram", (t) => {
   const lines = log.toMermaid().split('\n');
   t.is(lines.length, 5);
   for (const line of lines) t.notRegex(line.replace(/p\d--?>>p\d:|#\d+;/g, ''), /[<>;%:]/);
+});
+
+const arrowsOf = (log) => log.toMermaid().split('\n  ').slice(3);
+
+test('the diagram shows each way for a call to end, and values one level deep', (t) => {
+  const log = recorder();
+  const service = intercept({ echo: (value) => value, *list() {} }, [log]);
+  service.echo(undefined);
+  service.echo('größe 1.5');
+  service.echo([[[1]]]);
+  service.list().return();
+  const nested = '#91; #91; #91;Array#93; #93; #93;';
+  t.deepEqual(arrowsOf(log), [
+    'p0->>p1: echo(undefined)',
+    'p1-->>p0: done',
+    "p0->>p1: echo('größe 1.5')",
+    "p1-->>p0: 'größe 1.5'",
+    `p0->>p1: echo(${nested})`,
+    `p1-->>p0: ${nested}`,
+    'p0->>p1: list()',
+    'p1-->>p0: cancelled',
+  ]);
+});
+
+test('a label in the diagram is cut after 60 characters', (t) => {
+  const log = recorder();
+  const service = intercept({ text: (length) => 'a'.repeat(length) }, [log]);
+  service.text(58);
+  service.text(59);
+  const [, whole, , cut] = arrowsOf(log);
+  t.deepEqual(
+    [whole, cut],
+    [`p1-->>p0: '${'a'.repeat(58)}'`, `p1-->>p0: '${'a'.repeat(59)}#8230;`],
+  );
+});
+
+test('a call from before a clear has no end in the diagram', async (t) => {
+  const log = recorder();
+  const service = intercept({ async wait() {}, ping() {} }, [log]);
+  const first = service.wait();
+  log.clear();
+  await first;
+  t.deepEqual([log.calls, log.toMermaid()], [[], 'sequenceDiagram\n  participant p0 as Caller']);
+  const second = service.wait();
+  log.clear();
+  service.ping();
+  await second;
+  t.deepEqual(arrowsOf(log), ['p0->>p1: ping()', 'p1-->>p0: done']);
+});
+
+test('two recorders on one service each know their own callers', (t) => {
+  const logs = [recorder(), recorder()];
+  const service = intercept({ outer: () => service.inner(), inner() {} }, logs);
+  service.outer();
+  for (const { calls } of logs) t.is(calls[1].caller, calls[0]);
+});
+
+test("what an Observable does belongs to its call, and what its subscriber does to the subscriber's", (t) => {
+  const log = recorder();
+  const service = intercept(
+    {
+      run: () => void service.watch().subscribe(() => service.show()),
+      watch: () => new Observable((subscriber) => subscriber.next(service.read())),
+      read() {},
+      show() {},
+    },
+    [log],
+  );
+  service.run();
+  t.deepEqual(
+    log.calls.map(({ method, caller }) => `${caller?.method} > ${method}`),
+    ['undefined > run', 'run > watch', 'watch > read', 'run > show'],
+  );
+});
+
+test('a recorder is named in errors, and keeps arguments by reference unless told otherwise', (t) => {
+  const [log, order] = [recorder(), {}];
+  intercept({ save() {} }, [log]).save(order);
+  t.is(log.calls[0].args[0], order);
+  t.is(log.name, 'recorder');
 });

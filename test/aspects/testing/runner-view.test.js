@@ -1,5 +1,5 @@
 import test from 'ava';
-import { calls, clearCalls, mock, mockFunction, stub } from 'heddle/testing';
+import { calls, clearCalls, mock, mockFunction, spy, stub } from 'heddle/testing';
 import { deferred, evaluate } from '../../support/index.js';
 
 test("a mock's method says that it is a mock function, under its name", (t) => {
@@ -123,4 +123,55 @@ test("only a method's first hundred calls since it was cleared read the runner's
     console.log(last, isRising, db.save.mock.invocationCallOrder, counter.mock.invocationCallOrder);
   `);
   t.is(stderr + stdout, '100 true [ 106 ] []\n');
+});
+
+test('the view is never stale, whatever changes came together', async (t) => {
+  const [send, pending] = [mockFunction(), deferred()];
+  stub(send, 'call').once().returns(pending.promise);
+  const sending = send();
+  const states = () => send.mock.settledResults.map(({ type }) => type);
+  t.deepEqual(states(), ['incomplete']);
+  send();
+  pending.resolve();
+  await sending;
+  t.deepEqual(states(), ['fulfilled', 'fulfilled']);
+  send();
+  send.mockClear();
+  t.deepEqual(states(), []);
+});
+
+test('a promise counts as returned, and settles with its value or its error', async (t) => {
+  const error = new Error();
+  const load = spy(async (fails) => (fails ? Promise.reject(error) : 1));
+  await Promise.allSettled([load(false), load(true)]);
+  t.deepEqual(
+    load.mock.results.map(({ type }) => type),
+    ['return', 'return'],
+  );
+  t.deepEqual(load.mock.settledResults, [
+    { type: 'fulfilled', value: 1 },
+    { type: 'rejected', value: error },
+  ]);
+});
+
+test("calls are numbered among the runner's own, wherever the runner is found", async (t) => {
+  const places = ['jest = runner', '__vitest_index__ = { vi: runner }'];
+  const runs = places.map((place) =>
+    evaluate(`
+      import { mock } from 'heddle/testing';
+      let count = 10;
+      const counter = Object.assign(() => counter.mock.invocationCallOrder.push(++count), {
+        mock: { invocationCallOrder: [] },
+        mockClear() {},
+      });
+      const [db, runner] = [mock(), {}];
+      db.save();
+      globalThis.${place};
+      db.save();
+      runner.fn = () => counter;
+      for (let index = 0; index < 3; index++) db.save(), (count += 10);
+      console.log(db.save.mock.invocationCallOrder.join());
+    `),
+  );
+  for (const { stdout, stderr } of await Promise.all(runs)) t.is(stderr + stdout, '1,2,11,22,33\n');
 });

@@ -87,3 +87,29 @@ test('a spy is found through the wrappers that a container puts around it', (t) 
   stub(wrapped, 'hi').returns('stubbed');
   t.deepEqual([greeter.hi(), calls(wrapped).length], ['stubbed', 1]);
 });
+
+test('a nested part that has no methods is no spy, even if it holds itself', (t) => {
+  const part = { size: 1, none: null };
+  part.self = part;
+  const client = spy({ part, api: { ping() {} } }, { nested: true });
+  t.throws(() => calls(client.part), { message: /not a spy/ });
+});
+
+test("a wrapper that holds a spy's method under another name is no spy", (t) => {
+  const greeter = spy(new Greeter());
+  t.throws(() => calls(intercept({ i: greeter.hi }, [passThrough])), { message: /not a spy/ });
+});
+
+test("a spy's method stands for its own calls", (t) => {
+  const greeter = spy(new Greeter());
+  stub(greeter.hi, 'call').returns('stubbed');
+  t.deepEqual([greeter.hi(), greeter.bye()], ['stubbed', 'bye']);
+  t.like(calls(greeter.hi), { length: 1, 0: { method: 'hi' } });
+});
+
+test('a path that leads to a nested object, or past a primitive, names no method', (t) => {
+  const client = spy({ api: { users: new Greeter(), size: 1 } }, { nested: true });
+  for (const path of ['api', 'api.users', 'api.size.toFixed']) {
+    t.throws(() => stub(client, path), { code: 'INVALID', message: /no method/ });
+  }
+});

@@ -6,9 +6,12 @@ import {
   assertCalledWith,
   assertCallOrder,
   assertNotCalled,
+  callHistory,
   calls,
   clearCalls,
   mock,
+  mockFunction,
+  recorder,
   resetStubs,
   spy,
   stub,
@@ -293,4 +296,122 @@ test('with nested, a method is recorded and stubbed by its path', (t) => {
     t.throws(() => stub(client, path), { code: 'INVALID' });
   }
   t.throws(() => spy(target, { nested: 'shop' }), { message: /option nested of spy/ });
+});
+
+test('an error of use names the function that was given the wrong thing', (t) => {
+  for (const use of [calls, callHistory, clearCalls, resetStubs]) {
+    t.throws(() => use({}), { message: new RegExp(`^${use.name}\\(\\) got .* has no methods`) });
+  }
+  for (const use of [calls, clearCalls, stub]) {
+    t.throws(() => use(spy({}), 'find'), { message: new RegExp(`^${use.name}\\(\\): the spy`) });
+  }
+  for (const make of [mock, mockFunction, recorder]) {
+    t.throws(() => make({ snapshots: true }), {
+      message: new RegExp(`^${make.name}\\(\\) has no`),
+    });
+  }
+});
+
+test('a call that lacks a part is told how it is written', (t) => {
+  const db = mock();
+  for (const [misuse, message] of [
+    [() => stub(db), /^stub\(\) takes a service and a method's name/],
+    [() => stub(db, 'save').calls(1), /^calls\(\) takes a function/],
+    [() => assertCalled(db), /^assertCalled\(\) needs the method's name/],
+    [() => assertCallOrder([db, 'save']), /two or more pairs/],
+    [() => assertCallOrder([db, 'save'], 'save'), /two or more pairs/],
+    [() => spy({}, { mode: 'inplace' }), /option mode of spy\(\) must be 'proxy' or 'inPlace'/],
+  ]) {
+    t.throws(misuse, { code: 'INVALID', message });
+  }
+});
+
+test('a spy has the methods that a getter gives, and not those that data hides', (t) => {
+  const find = () => 'real';
+  class Shop extends Products {
+    describe = 'data';
+    get find() {
+      return find;
+    }
+  }
+  const shop = spy(new Shop());
+  t.deepEqual(calls(shop, 'find'), []);
+  t.throws(() => stub(shop, 'describe'), { message: /Its methods are: search, list\.$/ });
+  const query = spy({ then() {}, run() {} });
+  t.throws(() => stub(query, 'then'), { message: /Its methods are: run\.$/ });
+});
+
+test('methods that are named like those of the language can be stubbed', (t) => {
+  for (const name of ['apply', 'call', 'toString']) {
+    const service = spy({ [name]() {} });
+    stub(service, name).returns('stubbed');
+    t.is(service[name](), 'stubbed');
+  }
+  t.throws(() => stub(spy({}), 'call'), { code: 'INVALID' });
+  const service = spy({ [Symbol.hasInstance]() {}, find() {} });
+  t.throws(() => stub(service, 'lose'), { message: /Its methods are: find\.$/ });
+});
+
+test('a later once stub beats a lasting one, and withArgs beats both', (t) => {
+  const db = mock();
+  stub(db, 'find').withArgs(1).returns('one').once().returns('one, once');
+  stub(db, 'find').returns('any').once().returns('any, once');
+  stub(db, 'find').once().withArgs(2).returns('two, once');
+  t.deepEqual(
+    [1, 1, 2, 2, 2].map((id) => db.find(id)),
+    ['one, once', 'one', 'two, once', 'any, once', 'any'],
+  );
+});
+
+test('a call that was cancelled has no value, and one that was cleared stays gone', async (t) => {
+  const products = spy(new Products(), { label: 'Shop' });
+  const searching = products.search();
+  clearCalls(products);
+  products.list().return();
+  await searching;
+  t.deepEqual(callHistory(products), [
+    { service: 'Shop', method: 'list', args: [], outcome: { kind: 'cancelled' } },
+  ]);
+});
+
+/** What a spy with `snapshot` records of the argument. */
+function snapshotOf(value) {
+  const save = spy(() => {}, { snapshot: true });
+  save(value);
+  return calls(save)[0].args[0];
+}
+
+test('a snapshot copies the items of a set, and what only resembles an emitter', (t) => {
+  class User {
+    isPrivate = true;
+  }
+  const make = () => [{ on: true }, { emit: true }, new User(), { none: null }];
+  const items = make();
+  const copies = [...snapshotOf(new Set(items))];
+  t.deepEqual(copies, make());
+  t.false(copies.some((copy) => items.includes(copy)));
+});
+
+test('a snapshot keeps a getter as a getter, and one object as one', (t) => {
+  const shared = {};
+  const copy = snapshotOf({
+    items: [shared, shared],
+    get count() {
+      return this.items.length;
+    },
+  });
+  t.is(copy.items.pop(), copy.items[0]);
+  t.is(copy.count, 1);
+});
+
+test('a snapshot keeps by reference what a copy of the fields would break', (t) => {
+  const withPrivateMethod = [
+    '#check() {} run() { this.#check(); }',
+    'run() { __privateMethod(this, instances, check); }',
+    'run() { _classPrivateMethodGet(this, instances, check); }',
+    'run() { _class_private_method_get(this, instances, check); }',
+  ].map((members) => new (class extends new Function(`return class { ${members} }`)() {})());
+  for (const value of [...withPrivateMethod, new Error('a'), /a/, spy({ find() {} }), null]) {
+    t.is(snapshotOf(value), value);
+  }
 });

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { forwardRef, Inject, Scope } from '@nestjs/common';
+import { forwardRef, Inject, Module, Scope } from '@nestjs/common';
 import { Reflector, REQUEST } from '@nestjs/core';
 import { isIntercepted } from 'heddle';
 import { HeddleModule } from 'heddle/nest';
@@ -152,4 +152,13 @@ test('a provider that is already waiting goes ahead, with all it needs, once the
   const heddle = withNeeds([Audit, Store, Left, Right, slow], () => options);
   const app = await start(t, { imports: [heddle] });
   t.false([Store, Left, Right].some((type) => isIntercepted(app.get(type))));
+});
+
+test('the aspects may need the class of a module', async (t) => {
+  const feature = moduleOf({});
+  Module({ exports: [feature] })(feature);
+  const useFactory = (module) => (t.true(module instanceof feature), { aspects: [] });
+  await start(t, {
+    imports: [HeddleModule.forRootAsync({ imports: [feature], inject: [feature], useFactory })],
+  });
 });

@@ -65,6 +65,9 @@ for (const [kind, make] of Object.entries({
     'equals(other) { return other.#amount === this.#amount; }',
   ),
   'objects with valueOf': withPrivateAmount('valueOf() { return this.#amount; }'),
+  'objects whose valueOf gives only one of them itself': withPrivateAmount(`
+    get unit() { return 'cent'; }
+    valueOf() { return this.#amount === 1 ? this : this.#amount; }`),
   'objects with toJSON': withPrivateAmount('toJSON() { return { amount: this.#amount }; }'),
   'objects with toString': withPrivateAmount('toString() { return `${this.#amount}`; }'),
   'objects whose equals is no comparison': withPrivateAmount(

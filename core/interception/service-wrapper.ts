@@ -83,7 +83,7 @@ export class ServiceWrapper extends Weaver {
       const descriptor =
         (isInterceptableName(name) && Reflect.getOwnPropertyDescriptor(target, name)) || {};
       if (isMethod(descriptor.value)) return this.forMethod(name, descriptor.value);
-      return this.accessorKinds.some((kind) => kind in descriptor && this.forAccessor(name, kind));
+      return this.accessorKinds.some((kind) => descriptor[kind] && this.forAccessor(name, kind));
     });
   }
 }

@@ -2,7 +2,7 @@ import test from 'ava';
 import { all, Container, factory, isIntercepted, keyed, lazy, named, token, where } from 'heddle';
 import { validation } from 'heddle/aspects';
 import { z } from 'zod';
-import { passThrough, step, watcher } from '../../support/index.js';
+import { deferred, passThrough, step, watcher } from '../../support/index.js';
 import { containerOf, service } from '../../support/services.js';
 
 const Key = token('Key');
@@ -165,4 +165,174 @@ test('a rule for a missing method fails get or verify, unless another service ha
   valid.verify();
   t.is(valid.get(Service).run(), 'Service');
   t.throws(() => valid.get(Finder).find(1), { code: 'VALIDATION' });
+});
+
+test('an aspect by key is resolved to tell whether a built singleton would miss it', (t) => {
+  const adding = (aspect) => () => {
+    const container = new Container();
+    container.bind(Map).to(service('Service')).inSingletonScope();
+    container.bind(Key).toValue(aspect);
+    container.get(Map);
+    container.intercept(Key);
+  };
+  t.throws(adding(passThrough), { code: 'INVALID', message: /Map is built already/ });
+  t.notThrows(adding(where('other', passThrough)));
+  t.throws(adding('text'), { message: /not bound to an aspect/ });
+});
+
+test('a late aspect is judged by itself, and only by the singletons that it would reach', (t) => {
+  const container = new Container({ defaultScope: 'singleton' });
+  let builds = 0;
+  container
+    .bind(Key)
+    .toFactory(() => (builds++, passThrough))
+    .inTransientScope();
+  container.bind(Map).to(service('Built')).intercept(Key);
+  container.bind(Number).toFactory(() => 1);
+  container
+    .bind(String)
+    .toValue({ other() {} })
+    .intercept(passThrough);
+  container.bind(Set).toFactory(() => ({ other() {} }));
+  container.intercept(where('run', passThrough));
+  for (const key of [Map, Number, String]) container.get(key);
+  container.intercept(where('other', passThrough));
+  t.deepEqual([isIntercepted(container.get(Set)), builds], [true, 1]);
+});
+
+test("a late aspect is refused for a singleton's decorator, and for a singleton still being built", async (t) => {
+  const Wrapper = service('Wrapper', Key);
+  const container = new Container();
+  container.bind(Key).toValue(1);
+  container.decorate(Key).with(Wrapper);
+  container.get(Key);
+  t.throws(() => container.intercept(where(Wrapper, passThrough)), { message: /Key is built/ });
+
+  const gate = deferred();
+  container
+    .bind(Map)
+    .toAsyncFactory(() => gate.promise)
+    .inSingletonScope();
+  const getting = container.getAsync(Map);
+  t.throws(() => container.intercept(where('other', passThrough)), { message: /Map is built/ });
+  gate.resolve({});
+  await getting;
+  t.notThrows(() => container.intercept(where('other', passThrough)));
+});
+
+test('a factory that gives several kinds of object has each wrapped as its kind', (t) => {
+  const made = [
+    new (service('A'))(),
+    new (service('B'))(),
+    function send() {},
+    class Shop {},
+    class {},
+    Object.create(null),
+  ];
+  const container = new Container().intercept(({ joinPoint }) => joinPoint.service);
+  container.bind(Key).toFactory((it) => Object.assign(made[it], { label() {} }), [Number]);
+  const make = container.get(factory(Key, Number));
+  t.deepEqual(
+    made.map((_, at) => make(at).label()),
+    ['A', 'B', 'Key', 'Shop', 'Key', 'Key'],
+  );
+});
+
+test('a service is wrapped only if an aspect takes one of its own or inherited members', (t) => {
+  const isWrapped = (made, pointcut, options = {}) => {
+    const container = new Container().intercept(where(pointcut, passThrough));
+    container
+      .bind(Key)
+      .toFactory(() => made)
+      .interceptOptions(options);
+    return isIntercepted(container.get(Key));
+  };
+  const withGetter = {
+    get size() {
+      return 1;
+    },
+  };
+  const accessors = { accessors: true };
+  t.deepEqual(
+    [
+      isWrapped(() => {}, 'call'),
+      isWrapped(withGetter, 'size', accessors),
+      isWrapped({}, 'a.b', { nested: true }),
+    ],
+    [true, true, true],
+  );
+  t.deepEqual(
+    [
+      isWrapped(() => {}, 'other'),
+      isWrapped({}, '*'),
+      isWrapped({ then() {} }, '*'),
+      isWrapped(withGetter, '*'),
+      isWrapped({ size: 1 }, '*', accessors),
+      isWrapped(withGetter, ({ kind }) => kind === 'set', accessors),
+    ],
+    Array(6).fill(false),
+  );
+});
+
+test("a binding's own aspect wraps an object that makes its methods up, and refuses a promise", (t) => {
+  const getting = (made, aspect) => {
+    const container = new Container();
+    container
+      .bind(Key)
+      .toFactory(() => made)
+      .intercept(aspect);
+    return container.get(Key);
+  };
+  t.is(
+    getting(
+      new Proxy({}, { get: (_, name) => (name === 'find' ? () => {} : undefined) }),
+      () => 'intercepted',
+    ).find(),
+    'intercepted',
+  );
+  t.false(isIntercepted(getting({ run() {} }, where('other', passThrough))));
+  t.throws(() => getting(Promise.resolve(), passThrough), {
+    message: /Cannot intercept a promise/,
+  });
+});
+
+test("a service that a factory passes on gets that binding's aspects, and the container's only once", (t) => {
+  for (const mode of ['proxy', 'inPlace']) {
+    const trace = [];
+    const container = new Container().intercept(step(trace, 'wide'));
+    const binding = container.bind(Map).to(service('Service'));
+    if (mode === 'inPlace') binding.inPlace();
+    container
+      .bind(Key)
+      .toFactory(() => container.get(Map))
+      .intercept(step(trace, 'own'));
+    container.get(Key).run();
+    t.deepEqual(trace, ['own', 'wide'], mode);
+  }
+});
+
+test('a container-wide aspect may expect a method that some other binding can have', (t) => {
+  const expecting = (name) => ({ name: 'a', expects: [name], weave: () => passThrough });
+  const passes = (bindOther, aspect = expecting('find')) => {
+    const container = containerOf(service('Service')).intercept(aspect);
+    bindOther(container.bind(Key));
+    try {
+      return !!container.verify();
+    } catch ({ problems }) {
+      t.deepEqual(
+        problems.map(({ code, message }) => [code, /names the method/.test(message)]).at(0),
+        ['INVALID', true],
+      );
+      return false;
+    }
+  };
+  const Nested = service('Nested');
+  t.true(passes((it) => it.toValue({ find() {} })));
+  t.true(passes((it) => it.toFactory(() => ({}))));
+  t.true(passes((it) => it.to(Nested).interceptOptions({ nested: true }), expecting('chat.send')));
+  t.false(passes((it) => it.to(Nested).interceptOptions({ nested: true })));
+  t.false(passes((it) => it.to(Nested), expecting('chat.send')));
+  t.false(passes((it) => it.toValue({})));
+  t.false(passes((it) => it.toValue(1)));
+  t.false(passes((it) => it.toScopeValue()));
 });

@@ -103,3 +103,55 @@ test('an activation that get refuses is still closed, or never started', async (
   }
   t.deepEqual(trace, ['open', 'close']);
 });
+
+test('hooks wait for each other, and one that rejects fails the build', async (t) => {
+  const trace = [];
+  const container = new Container();
+  const binding = container
+    .bind(Key)
+    .toFactory(() => ({}))
+    .onActivation(async () => trace.push(await nextTurn('slow')))
+    .onActivation(() => trace.push('quick'));
+  t.throws(() => container.get(Key), { code: 'ASYNC' });
+  await container.getAsync(Key);
+  t.deepEqual(trace, ['slow', 'quick']);
+  binding.onActivation(() => Promise.reject(new Error('down')));
+  await t.throwsAsync(container.getAsync(Key), { code: 'BUILD_FAILED', message: /down/ });
+});
+
+test('get does not start an async factory, and nothing is made once its scope is disposed', async (t) => {
+  const gate = deferred();
+  const container = new Container();
+  container.bind(Key).toAsyncFactory(() => t.fail('started'));
+  t.throws(() => container.get(Key), { code: 'ASYNC' });
+
+  container.rebind(Key).toAsyncFactory(() => gate.promise);
+  container.bind(Map).toFactory(() => t.fail('made'), [Key]);
+  const scope = container.createScope();
+  const getting = t.throwsAsync(scope.getAsync(Map), { code: 'DISPOSED' });
+  const disposing = scope.dispose();
+  gate.resolve();
+  await Promise.all([getting, disposing]);
+});
+
+test('a failure after an await keeps its own path, whatever was resolved meanwhile', async (t) => {
+  const [Top, Other] = [service('Top', Map), service('Other', Set)];
+  const container = containerOf(Top, Other);
+  container.bind(Key).toAsyncFactory(() => nextTurn());
+  container.bind(Map).toFactory(() => JSON.parse('{'), [Key]);
+  container.bind(Set).toFactory(() => 1);
+  const failing = t.throwsAsync(container.getAsync(Top));
+  container.get(Other);
+  t.deepEqual((await failing).path, ['Top', 'Map']);
+});
+
+test("what getAsync hands to its caller is the caller's, and what it fails to is disposed", async (t) => {
+  const trace = [];
+  const Part = disposable(trace, 'Part');
+  const container = containerOf(Part);
+  container.bind(Key).toAsyncFactory(() => Promise.reject(new Error('down')), [Part]);
+  await container.getAsync(Part);
+  await t.throwsAsync(container.getAsync(Key));
+  await container.dispose();
+  t.deepEqual(trace, ['Part']);
+});

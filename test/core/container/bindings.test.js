@@ -1,5 +1,16 @@
 import test from 'ava';
-import { all, Container, factory, HeddleError, keyed, lazy, named, optional, token } from 'heddle';
+import {
+  all,
+  arg,
+  Container,
+  factory,
+  HeddleError,
+  keyed,
+  lazy,
+  named,
+  optional,
+  token,
+} from 'heddle';
 import { heapGrowth } from '../../support/index.js';
 import { containerOf, service } from '../../support/services.js';
 
@@ -212,4 +223,99 @@ test.serial('injectInto keeps nothing', async (t) => {
     for (let index = 0; index < count; index++) container.injectInto(new View());
   };
   t.true((await heapGrowth(fill, 50_000)) < 1e6);
+});
+
+test('a constructor gets exactly its dependencies, however many they are', (t) => {
+  const keys = ['a', 'b', 'c', 'd'].map(token);
+  const container = new Container();
+  for (const key of keys) container.bind(key).toValue(key.name);
+  for (let count = 0; count <= keys.length; count++) {
+    container.rebind(Key).to(service('Holder', ...keys.slice(0, count)));
+    t.is(container.get(Key).deps.join(), ['', 'a', 'a,b', 'a,b,c', 'a,b,c,d'][count]);
+    t.is(container.get(Key).deps.length, count);
+  }
+});
+
+test('a binding can be changed until its singleton is built, and again after a failure or in a fork', (t) => {
+  const container = new Container();
+  const binding = container.bind(Key).toFactory(() => ({}));
+  t.not(container.get(Key), container.get(Key));
+  binding.inSingletonScope();
+  t.is(container.get(Key), container.get(Key));
+
+  const failing = container
+    .rebind(Key)
+    .toFactory((size) => size, [Number])
+    .inSingletonScope();
+  t.throws(() => container.get(Key), { code: 'NOT_BOUND' });
+  failing.withArgument(Number, 1).withArgument(String, 'other').withArgument(Number, 2);
+  t.is(container.get(Key), 2);
+});
+
+test('a singleton cannot have its binding changed while it is being built', (t) => {
+  const container = new Container();
+  const binding = container
+    .bind(Key)
+    .toFactory(() => binding.named('late'))
+    .inSingletonScope();
+  t.throws(() => container.get(Key), { message: /built its singleton already/ });
+});
+
+test('a built singleton still checks its arguments, and its scope', async (t) => {
+  const container = new Container();
+  container.bind(Key).toValue(1);
+  const scope = container.createScope();
+  for (let round = 0; round < 3; round++) t.is(container.get(Key, arg(Key, 2)), 1);
+  t.throws(() => container.get(Key, 'bare'), { code: 'INVALID' });
+  await scope.dispose();
+  t.throws(() => scope.get(Key), { code: 'DISPOSED' });
+});
+
+test('load checks every module before it runs any, and a bound token may have a namesake', (t) => {
+  const container = new Container();
+  t.throws(() => container.load(() => t.fail(), 1), { code: 'INVALID' });
+  for (const key of [Key, token('Key')]) container.bind(key).toValue(1);
+  container.rebind(Key).toValue(2);
+  t.is(container.get(Key), 2);
+});
+
+test('a fork keeps decorators, ancestor conditions and the check for captives', (t) => {
+  const Middle = service('Middle', String);
+  const container = containerOf(Middle);
+  container.bind(Key).to(service('Top', Middle)).named('red');
+  container.bind(String).toValue('red').whenAnyAncestorNamed('red');
+  container.decorate(Middle).with(service('Wrapper', Middle));
+  container.bind(Number).toScopeValue();
+  container
+    .bind(Map)
+    .to(service('Holder', lazy(Number)))
+    .inSingletonScope();
+  const fork = container.fork();
+  t.deepEqual(fork.get(named(Key, 'red')).deps[0].deps[0].deps, ['red']);
+  t.throws(() => fork.get(Map), { code: 'CAPTIVE' });
+});
+
+test('keyed leaves out the unnamed, is there when optional, and passes thisArg to forEach', (t) => {
+  const container = new Container();
+  t.is(container.get(optional(keyed(Key))).size, 0);
+  container.bind(Key).toValue('unnamed');
+  container.bind(Key).toValue(1).named('a');
+  container.bind(Key).toValue(2).named('elsewhere').whenInjectedInto(Map);
+  const map = container.get(keyed(Key));
+  t.deepEqual([[...map], map.has('elsewhere')], [[['a', 1]], false]);
+  map.forEach(function (_value, _name, whole) {
+    t.true(this === container && whole === map);
+  }, container);
+});
+
+test('all leaves out an alias only if it leads to the very binding being built', (t) => {
+  const [Composite, Plain] = [service('Composite', all(Key)), service('Plain')];
+  const container = containerOf(Plain);
+  container.bind(Composite).toSelf().named('whole');
+  container.bind(Composite).toValue('part').named('part');
+  for (const name of ['whole', 'part']) container.bind(Key).toAlias(named(Composite, name));
+  container.bind(Plain).toValue('namesake').named('whole');
+  container.bind(Key).toAlias(named(Plain, 'whole'));
+  container.bind(Key).toAlias(optional(Map));
+  t.deepEqual(container.get(named(Composite, 'whole')).deps, [['part', 'namesake', undefined]]);
 });

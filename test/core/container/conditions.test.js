@@ -110,3 +110,117 @@ test('a named binding may inject the unnamed binding of its own key', (t) => {
   container.bind(Key).to(service('Cached', Key)).named('cached');
   t.deepEqual(chainOf(container.get(named(Key, 'cached'))), ['Cached', 'Plain']);
 });
+
+test('each kind of condition finds its binding among many, and ties are listed in order', (t) => {
+  const Base = service('Base', Key);
+  class Sub extends Base {}
+  const conditions = [
+    (it) => it.whenInjectedInto(Base),
+    (it) => it.whenInjectedExactlyInto(Sub),
+    (it) => it.whenParentNamed('parent'),
+    (it) => it.whenAnyAncestorNamed('parent'),
+    (it) => it.whenAnyAncestorNamed('top'),
+    (it) => it.whenNoAncestorNamed('other'),
+    (it) => it.when(() => true).whenParentNamed('parent'),
+  ];
+  const wire = (...chosen) => {
+    const container = new Container();
+    container
+      .bind(Map)
+      .toFactory((sub) => sub.deps[0], [named(Sub, 'parent')])
+      .named('top');
+    container.bind(Sub).toSelf().named('parent');
+    for (let index = 0; index < 10; index++) {
+      container.bind(Key).toValue(index).whenParentNamed(`other${index}`);
+    }
+    chosen.forEach((add, at) => add(container.bind(Key).to(service(`Chosen${at}`))));
+    return container;
+  };
+  for (const add of conditions) {
+    t.is(wire(add).get(named(Map, 'top')).run(), 'Chosen0', String(add));
+  }
+  const { message } = t.throws(() => wire(...conditions).get(named(Map, 'top')));
+  t.is(message.match(/(?<=Chosen)\d/g).join(''), '0123456');
+  for (const dependency of [Key, named(Key, 'unknown')]) t.is(wire().tryGet(dependency), undefined);
+});
+
+test('one binding serves each set of named ancestors in its own way', (t) => {
+  const Leaf = service('Leaf', all(Key));
+  const container = containerOf(Leaf);
+  for (const name of ['red', 'blue']) {
+    container.bind(Key).toValue(name).whenAnyAncestorNamed(name);
+    container
+      .bind(Map)
+      .toFactory((leaf) => leaf.deps[0], [Leaf])
+      .named(name);
+  }
+  container
+    .bind(Set)
+    .toFactory((colours) => colours, [named(Map, 'blue')])
+    .named('red');
+  t.deepEqual(
+    [named(Map, 'red'), named(Map, 'blue'), named(Set, 'red')].map((it) => container.get(it)),
+    [['red'], ['blue'], ['red', 'blue']],
+  );
+  t.deepEqual(container.get(Leaf).deps, [[]]);
+});
+
+test('a predicate sees the key and name, and no parent beyond a shared instance', (t) => {
+  const Shared = service('Shared', named(Key, 'a'));
+  const Top = service('Top', Shared);
+  const container = containerOf(Top);
+  const requests = [];
+  container.bind(Shared).toSelf().inSingletonScope();
+  container
+    .bind(Key)
+    .toValue(1)
+    .named('a')
+    .when((request) => requests.push(request));
+  container.get(Top);
+  container.getAll(Key);
+  t.deepEqual(
+    requests.map(({ key, name, parent }) => [key, name, parent?.key, parent?.parent]),
+    [
+      [Key, 'a', Shared, undefined],
+      [Key, undefined, undefined, undefined],
+    ],
+  );
+});
+
+test('every predicate of a binding must hold, and a falsy answer is a no', (t) => {
+  const container = new Container();
+  container
+    .bind(Key)
+    .toValue(1)
+    .when(() => true)
+    .when(() => undefined);
+  container
+    .bind(Key)
+    .toValue(2)
+    .whenNoAncestorNamed('x')
+    .when(() => false);
+  container.bind(Key).toValue('default');
+  t.deepEqual([container.get(Key), container.getAll(Key)], ['default', ['default']]);
+});
+
+test('a factory that is bound to a class counts as that class for conditions', (t) => {
+  const container = new Container();
+  container.bind(Map).toFactory((value) => value, [Key]);
+  container.bind(Key).toValue('for Map').whenInjectedInto(Map);
+  t.is(container.get(Map), 'for Map');
+});
+
+test('a keyed map follows its predicates, also where only some names have one', (t) => {
+  let isOn = false;
+  const container = new Container();
+  container.bind(Key).toValue(1).named('always');
+  container
+    .bind(Key)
+    .toValue(2)
+    .named('sometimes')
+    .when(() => isOn);
+  const map = container.get(keyed(Key));
+  t.deepEqual([...map.keys()], ['always']);
+  isOn = true;
+  t.deepEqual([...map.keys()], ['always', 'sometimes']);
+});

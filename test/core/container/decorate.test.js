@@ -1,5 +1,5 @@
 import test from 'ava';
-import { arg, Container, factory, keyed, lazy, named, token } from 'heddle';
+import { arg, Container, factory, keyed, lazy, named, optional, token } from 'heddle';
 import { chainOf, containerOf, service } from '../../support/services.js';
 
 const [Key, Name] = [token('Key'), token('Name')];
@@ -134,4 +134,89 @@ test('a factory whose argument has its own key builds a new service around it', 
   const container = containerOf(Tree);
   container.bind(Key).to(First);
   t.deepEqual(container.get(Tree).deps[0]('parent').deps, ['parent']);
+});
+
+test('an argument stands in for a key that is chosen, tied or missing, but never for a name', (t) => {
+  const Holder = service('Holder', Name, optional(Map), Set, named(Key, 'a'), lazy(Name));
+  const container = containerOf(Holder);
+  container
+    .bind(Name)
+    .toValue('bound')
+    .when(() => true);
+  for (const value of [1, 2]) container.bind(Set).toValue(value);
+  container.bind(Key).toValue('named').named('a');
+  const { deps } = container.get(Holder, ...[Name, Map, Set, Key].map((key) => arg(key, key.name)));
+  t.deepEqual([...deps.slice(0, 4), deps[4]()], ['Name', 'Map', 'Set', 'named', 'Name']);
+});
+
+test('an argument passes through an alias, and joins the arguments of the binding', (t) => {
+  const Holder = service('Holder', Name, Map, Set);
+  const container = new Container();
+  container.bind(Holder).toSelf().withArgument(Name, 'fixed').withArgument(Map, 'fixed');
+  container.bind(Key).toAlias(Holder);
+  t.deepEqual(container.get(Key, arg(Name, 'given', {}), arg(Set, 'given')).deps, [
+    'given',
+    'fixed',
+    'given',
+  ]);
+});
+
+test('an argument that is replaced does not come back at a second place of its key', (t) => {
+  const container = new Container();
+  container
+    .bind(Key)
+    .to(service('Pair', Name, Name, Map))
+    .withArgument(Name, 'fixed');
+  t.deepEqual(container.get(Key, arg(Name, 'given'), arg(Map, 1)).deps, ['given', 'given', 1]);
+});
+
+test("a subclass's injectProperties beat its base's", (t) => {
+  class View {
+    static injectProperties = { title: Map };
+  }
+  class Dialog extends View {
+    static injectProperties = { title: Name };
+  }
+  const container = new Container();
+  container.bind(Name).toValue('own');
+  t.deepEqual({ ...container.injectInto(new Dialog()) }, { title: 'own' });
+});
+
+test('a decorator may ask for other keys, and for a named binding of its own key', (t) => {
+  const container = new Container();
+  container.bind(Name).toValue('name');
+  container.bind(Key).toValue('plain');
+  container.bind(Key).toValue('spare').named('spare');
+  container
+    .decorate(Key)
+    .with(service('Fallback', Name, Key, named(Key, 'spare')))
+    .when(({ parent }) => !parent);
+  t.deepEqual(container.get(Key).deps, ['name', 'plain', 'spare']);
+});
+
+test('one singleton has a decorator of its own for each chain and each alias', (t) => {
+  const Consumer = service('Consumer', Key);
+  const container = containerOf(Consumer);
+  container.bind(Core).toSelf().inSingletonScope();
+  container.bind(Key).toAlias(Core);
+  container.decorate(Key).with(First).whenInjectedInto(Consumer);
+  container.decorate(Key).with(Second);
+  t.deepEqual(
+    [Key, Consumer].map((key) => chainOf(container.get(key))),
+    [
+      ['Second', 'Core'],
+      ['Consumer', 'Second', 'First', 'Core'],
+    ],
+  );
+});
+
+test('a decorator on an alias follows the alias to a new target', (t) => {
+  const container = new Container();
+  container.bind(Key).toAlias(Name);
+  container.decorate(Key).with(First);
+  t.throws(() => container.get(Key), { code: 'NOT_BOUND' });
+  for (const value of ['old', 'new']) {
+    container.rebind(Name).toValue(value);
+    t.deepEqual(container.get(Key).deps, [value]);
+  }
 });

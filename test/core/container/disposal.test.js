@@ -1,7 +1,8 @@
 import test from 'ava';
 import { Container, factory, keyed, lazy, token } from 'heddle';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { collectGarbage, watcher } from '../../support/index.js';
+import { runInNewContext } from 'node:vm';
+import { collectGarbage, deferred, watcher } from '../../support/index.js';
 import { containerOf, disposable, service } from '../../support/services.js';
 
 const Key = token('Key');
@@ -306,4 +307,157 @@ test('a pool is also known to be borrowed behind checks, comments and arrow fiel
   t.is(scope.getAll(Key).length, pickers.length);
   await scope.dispose();
   t.deepEqual(trace, []);
+});
+
+test('scopes close youngest first, and the container waits for one that is closing', async (t) => {
+  const [trace, gate] = [[], deferred()];
+  const container = new Container();
+  container
+    .bind(Key)
+    .toScopeValue()
+    .onDeactivation(async (name) => trace.push(await name));
+  container.bind(Map).to(disposable(trace, 'singleton')).inSingletonScope();
+  const scopes = [gate.promise, 'older', 'younger'].map((name) =>
+    container.createScope().provide(Key, name),
+  );
+  for (const scope of scopes) scope.get(Key);
+  container.get(Map);
+  const closings = [scopes[0].dispose(), container.dispose()];
+  await nextTurn();
+  t.deepEqual(trace, ['younger', 'older']);
+  t.throws(() => container.createScope(), { code: 'DISPOSED', message: /This container/ });
+  gate.resolve('slow');
+  await Promise.all(closings);
+  t.deepEqual(trace, ['younger', 'older', 'slow', 'singleton']);
+});
+
+test('deactivation hooks run in order, and an object that a factory gives twice is disposed once', async (t) => {
+  const trace = [];
+  const shared = new (disposable(trace, 'dispose'))();
+  const container = new Container();
+  container.bind(Key).toFactory(() => shared);
+  container
+    .bind(Map)
+    .toFactory(() => shared)
+    .onDeactivation(() => trace.push('first'))
+    .onDeactivation(() => trace.push('second'));
+  for (const keys of [[Key, Key], [Map]]) {
+    const scope = container.createScope();
+    for (const key of keys) scope.get(key);
+    await scope.dispose();
+  }
+  t.deepEqual(trace, ['dispose', 'first', 'second', 'dispose']);
+});
+
+test('a failure in cleaning up after a failed get is reported by dispose, with its key', async (t) => {
+  const cause = new Error('stuck');
+  const Top = service('Top', Key, Map);
+  const container = containerOf(Top);
+  container
+    .bind(Key)
+    .toFactory(() => ({}))
+    .onDeactivation(() => Promise.reject(cause));
+  t.throws(() => container.get(Top));
+  const error = await t.throwsAsync(container.dispose(), {
+    message: /Disposing Key failed: stuck/,
+  });
+  t.like(error.problems[0], { code: 'DISPOSE_FAILED', path: ['Key'] });
+  t.deepEqual(error.cause.errors, [cause]);
+});
+
+test('a failed get leaves its scope open, and a dispose member that is no function is ignored', async (t) => {
+  const trace = [];
+  const Part = disposable(trace, 'Part');
+  const Top = service('Top', Part, Key, Map);
+  const container = containerOf(Top, Part);
+  container.bind(Key).toFactory(() => ({ [Symbol.dispose]: true }));
+  const scope = container.createScope();
+  t.throws(() => scope.get(Top));
+  await nextTurn();
+  t.deepEqual([scope.get(Part).run(), trace], ['Part', []]);
+  await scope.dispose();
+  t.deepEqual(trace, ['Part', 'Part']);
+});
+
+test('services that hold each other lazily close youngest first, and before what they share', async (t) => {
+  const trace = [];
+  const Pool = disposable(trace, 'Pool');
+  const keys = ['A', 'B', 'C'].map(token);
+  const container = new Container({ defaultScope: 'singleton' });
+  container.bind(Pool).toSelf();
+  keys.forEach((key, at) =>
+    container.bind(key).to(disposable(trace, key.name, lazy(keys[(at + 1) % 3]), lazy(Pool))),
+  );
+  container.bind(Key).to(disposable(trace, 'User', lazy(keys[1])));
+  const user = container.get(Key);
+  const ring = keys.map((key) => container.get(key));
+  for (const { deps } of [user, ...ring]) deps[0]();
+  ring[0].deps[1]();
+  await container.dispose();
+  t.deepEqual(trace, ['User', 'C', 'B', 'A', 'Pool']);
+});
+
+test('a failed build disposes a part before what that part took lazily', async (t) => {
+  const trace = [];
+  const Socket = disposable(trace, 'Socket');
+  const Client = disposable(trace, 'Client', lazy(Socket));
+  const container = containerOf(Socket, Client);
+  container.bind(Key).toFactory((client) => client.deps[0]().missing(), [Client]);
+  t.throws(() => container.get(Key));
+  await container.dispose();
+  t.deepEqual(trace, ['Client', 'Socket']);
+});
+
+test('nothing more is built once a constructor has disposed the scope, or a disposer asks', async (t) => {
+  const Top = service('Top', Key, Map);
+  const container = containerOf(Top);
+  const scope = container.createScope();
+  container.bind(Key).toFactory(() => void scope.dispose());
+  container.bind(Map).toFactory(() => t.fail('built'));
+  t.throws(() => scope.get(Top), { code: 'DISPOSED' });
+  t.throws(() => scope.provide(Key, 1), { code: 'DISPOSED' });
+
+  container
+    .rebind(Key)
+    .toFactory((later) => later, [lazy(Map)])
+    .inSingletonScope()
+    .onDeactivation((later) => later());
+  container.get(Key);
+  t.is((await t.throwsAsync(container.dispose())).problems[0].cause.code, 'DISPOSED');
+  for (const use of ['load', 'verify', 'toMermaid']) {
+    t.throws(() => container[use](), { code: 'DISPOSED' });
+  }
+});
+
+test('a method is run again to find a borrowed pool only if all that it does is give a field', async (t) => {
+  const readers = {
+    'read(){return this.pool}': true,
+    'read:()=>this.pool': true,
+    'read:()=>{return this.pool;}': true,
+    'read() { /* why */ return this.$parts.pool; }': true,
+    'read() { return this.pool ??= open(); }': true,
+    'read(){return this.pool??=open()}': true,
+    'read(){if(!this.pool)throw Error();return this.pool}': true,
+    'read() { if (this.closed) { throw Error(); } if (!this.pool) throw Error(); return this.pool; }': true,
+    'read(name) { return this.pool; }': false,
+    'read() { this.count++; return this.pool; }': false,
+    'read() { return this.pool.valueOf(); }': false,
+    'read() { const inner = () => this.other; return (this.pool); }': false,
+    'read() { if (this.pool.valueOf().closed) throw Error(); return this.pool; }': false,
+    [`read() { /* ${'long '.repeat(100)} */ return this.pool; }`]: false,
+  };
+  for (const [reader, isBorrowed] of Object.entries(readers)) {
+    const trace = [];
+    const pool = new (disposable(trace, 'Pool'))();
+    const make = runInNewContext(`(function () { return { ${reader} }; })`);
+    const fields = { pool, $parts: { pool } };
+    const container = new Container();
+    // Inherited, so that the pool is found only by running the method.
+    container.bind(Map).toValue(Object.setPrototypeOf(make.call(fields), fields));
+    container.bind(Key).toFactory((db) => db.read(), [Map]);
+    const scope = container.createScope();
+    t.is(scope.get(Key), pool);
+    await scope.dispose();
+    t.is(trace.length === 0, isBorrowed, reader);
+  }
 });

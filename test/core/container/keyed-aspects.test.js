@@ -364,3 +364,75 @@ test('a key that is added while a service is being built applies from the next o
   const later = container.intercept(Key).getAsync(Service);
   t.deepEqual([(await earlier).run(), (await later).run()], ['Service', 'intercepted']);
 });
+
+test('a transient aspect is new for each service, also beside one that is shared', (t) => {
+  let serial = 0;
+  const container = containerOf(Users).intercept(User, Key);
+  container.bind(User).toValue(passThrough);
+  container.bind(Key).toFactory(() =>
+    (
+      (mine) => () =>
+        mine
+    )(++serial),
+  );
+  t.deepEqual([container.get(Users).list(), container.get(Users).list()], [1, 2]);
+});
+
+test('a key that only an instance can tell the need for is resolved beside one that is certain', (t) => {
+  const trace = [];
+  class Job {
+    run = () => {};
+  }
+  const container = containerOf(Job).intercept(User, where('run', Key), where('other', Auth));
+  container.bind(User).toFactory(() => (trace.push('built'), step(trace, 'certain')));
+  container.bind(Key).toValue(step(trace, 'by field'));
+  container.get(Job).run();
+  t.deepEqual(trace, ['built', 'certain', 'by field']);
+  t.deepEqual(container.explain(Job).match(/(?<=─ ).*?(?=:)/g), ['User', 'when Key']);
+});
+
+test('a primitive, or a service that is passed on, needs no aimed key', (t) => {
+  const container = new Container().intercept(where('*', Auth));
+  container.bind(Number).toFactory(() => 1);
+  container.bind(User).toValue(new Users());
+  container.bind(Key).toFactory((users) => users, [User]);
+  t.deepEqual([container.get(Number), isIntercepted(container.get(Key))], [1, false]);
+});
+
+test("an aspect's dependency goes without an unaimed key that is not safe to resolve for it", async (t) => {
+  const aimed = where('Db.*', () => 'aimed');
+  const Db = service('Db');
+  const bindings = [
+    [(it) => it.toFactory(() => aimed), 'aimed'],
+    [(it) => it.toFactory(() => aimed, [User]), 'aimed'],
+    [(it) => it.toFactory(() => aimed).inRequestScope(), 'Db'],
+    [(it) => it.toAsyncFactory(async () => aimed), 'Db'],
+    [(it) => it.toFactory(() => aimed, [Map]), 'Db'],
+    [(it) => it.toFactory(() => aimed, [Set]), 'Db'],
+  ];
+  for (const [bind, expected] of bindings) {
+    const Audit = token('Audit');
+    const container = containerOf(Db).intercept(Audit, Key);
+    container.bind(Audit).toFactory(() => passThrough, [Db]);
+    container.bind(User).toValue('user');
+    container.bind(Map).toValue({}).intercept(Audit);
+    container.bind(Set).to(service('Made'));
+    bind(container.bind(Key));
+    t.is((await container.getAsync(Db)).run(), expected, String(bind));
+  }
+});
+
+test('an aspect is never wrapped in another, even one that is aimed at everything', (t) => {
+  const container = containerOf(Users).intercept(Key, where('*', passThrough));
+  container.bind(Key).toFactory(() => step([], 'keyed'));
+  t.deepEqual(
+    [Key, Users].map((key) => isIntercepted(container.get(key))),
+    [false, true],
+  );
+});
+
+test('no service belongs to one request where nothing is request-scoped, or outside a container', (t) => {
+  const tell = (call, _next) => call.joinPoint.isPerRequest;
+  t.false(containerOf(Users).intercept(tell).get(Users).list());
+  t.false(intercept(new Users(), [tell]).list());
+});

@@ -1,5 +1,16 @@
 import test from 'ava';
-import { all, Container, factory, keyed, lazy, named, token } from 'heddle';
+import {
+  all,
+  Container,
+  factory,
+  ignoreRequestReads,
+  keyed,
+  lazy,
+  named,
+  optional,
+  token,
+  watchRequestReads,
+} from 'heddle';
 import { heapGrowth } from '../../support/index.js';
 import { containerOf, disposable, service } from '../../support/services.js';
 
@@ -84,4 +95,69 @@ test.serial('memory stays flat over a million disposed scopes', async (t) => {
   };
   t.true((await heapGrowth(serve, 1_000_000)) < 1e6);
   await container.dispose();
+});
+
+test('each singleton that shares a captive is refused, every time', (t) => {
+  const Middle = service('Middle', lazy(Key));
+  const holders = [service('A', Middle), service('B', Middle)];
+  const container = containerOf(Middle);
+  container.bind(Key).toScopeValue();
+  for (const type of holders) container.bind(type).toSelf().inSingletonScope();
+  for (const type of [...holders, ...holders]) {
+    t.throws(() => container.get(type), { code: 'CAPTIVE' });
+  }
+});
+
+test('a captive is blamed on the nearest singleton, with the path from the root', (t) => {
+  const Near = service('Near', lazy(Key));
+  const Far = service('Far', Near);
+  const container = new Container({ defaultScope: 'singleton' });
+  for (const type of [Far, Near]) container.bind(type).toSelf();
+  container.bind(Key).toScopeValue();
+  const { problems } = t.throws(() => container.verify());
+  t.is(problems.length, 1);
+  for (const { message, path } of [...problems, t.throws(() => container.get(Far))]) {
+    t.regex(message, /^The singleton Near would hold Key/);
+    t.deepEqual(path, ['Far', 'Near', 'Key']);
+  }
+});
+
+test('a request-scoped binding that a predicate passes over is no captive', (t) => {
+  const Top = service('Top', optional(Key));
+  const container = new Container();
+  container.bind(Top).toSelf().inSingletonScope();
+  container
+    .bind(Key)
+    .toScopeValue()
+    .when(() => false);
+  t.deepEqual(container.get(Top).deps, [undefined]);
+});
+
+test('a scope that provided one value still lacks another, also behind a decorator', (t) => {
+  const container = new Container();
+  for (const key of [Key, Map]) container.bind(key).toScopeValue();
+  container.decorate(Key).with(service('Wrapper', Key));
+  const scope = container.createScope().provide(Map, 1);
+  t.is(scope.tryGet(Key), undefined);
+  t.throws(() => scope.get(Key), { code: 'NOT_BOUND' });
+  t.deepEqual(scope.provide(Key, 2).get(Key).deps, [2]);
+});
+
+test('a request-scoped service that failed is built anew in the same scope', (t) => {
+  const answers = [() => JSON.parse('{'), () => 'up'];
+  const container = new Container();
+  container
+    .bind(Key)
+    .toFactory(() => answers.shift()())
+    .inRequestScope();
+  const scope = container.createScope();
+  t.throws(() => scope.get(Key), { code: 'BUILD_FAILED' });
+  t.is(scope.get(Key), 'up');
+});
+
+test('without heddle/node, work runs unwatched', (t) => {
+  t.is(
+    watchRequestReads(t.fail, () => ignoreRequestReads(() => 'done')),
+    'done',
+  );
 });

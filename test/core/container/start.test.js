@@ -103,3 +103,33 @@ test('start reports a service that throws when it is looked at', async (t) => {
   container.bind(Key).toFactory(() => new Proxy({}, { get: refuse }));
   await t.throwsAsync(container.start(), { code: 'START_FAILED', message: /Key failed: strict/ });
 });
+
+test('start goes in order of registration across keys, and names what a waiting singleton needed', async (t) => {
+  const trace = [];
+  const container = new Container({ defaultScope: 'singleton' });
+  [Key, Other, Key].forEach((key, at) =>
+    container
+      .bind(key)
+      .toFactory(() => trace.push(at))
+      .named(`${at}`),
+  );
+  container
+    .bind(Set)
+    .toAlias(Key)
+    .when(() => t.fail('asked'));
+  container.bind(Number).toAsyncFactory(() => Promise.reject(new Error('down')));
+  container.bind(Map).to(service('Waiting', Number));
+  const { problems } = await t.throwsAsync(container.start());
+  t.deepEqual(trace, [0, 1, 2]);
+  t.is(problems[1].message, 'Map needs Number, which failed.');
+  t.is(problems[1].cause, problems[0].cause);
+});
+
+test('a start that is cut short by dispose says so', async (t) => {
+  const container = new Container({ defaultScope: 'singleton' });
+  container.bind(Key).toAsyncFactory(async () => 1);
+  const starting = t.throwsAsync(container.start(), { message: /This container is disposed/ });
+  await container.dispose();
+  const { cause, problems } = await starting;
+  t.deepEqual(cause.errors, problems);
+});

@@ -124,3 +124,58 @@ test('a marked service that a container-wide aspect does not reach is a warning'
     ['Db, since an aspect depends on it', 'Stored, since it is a value'],
   );
 });
+
+test('a warning lists nested pointcuts, and one about the container has no path', (t) => {
+  const container = containerOf(Users).intercept(where(Users, where('save', aspect)));
+  t.like(container.verify().warnings, [
+    {
+      path: [],
+      message:
+        'where(Users, "save", passThrough) selects no method of any service that it reaches.',
+    },
+  ]);
+});
+
+test('a glob that takes in a value by chance, or a mark that is on no value, is no warning', (t) => {
+  const Audited = marker('Audited');
+  const container = containerOf(Audited(service('Marked')), Users);
+  container.intercept(where('find', aspect), where([Audited, 'other'], aspect));
+  container.bind(Key).toValue(new Users());
+  t.deepEqual(warningsOf(container), []);
+  container.rebind(Key).toValue(new (Audited(service('Stored')))());
+  t.regex(warningsOf(container).join(), /does not run on Key/);
+});
+
+test('a class that is only implemented is no warning among other pointcuts, or for a factory', (t) => {
+  class Store {}
+  const listed = new Container().intercept(where([Store, 'run'], aspect));
+  listed.bind(Store).to(Users);
+  listed.bind(Key).to(service('Runner'));
+  const made = new Container().intercept(where(Store, aspect));
+  made.bind(Store).toFactory(() => new Users());
+  t.deepEqual([listed, made].flatMap(warningsOf), []);
+});
+
+test('a binding that is never chosen is named with its target, unless injectInto may want it', (t) => {
+  class View {
+    static injectProperties = {};
+  }
+  const container = new Container();
+  container.bind(Key).to(Users).whenParentNamed('typo');
+  container.bind(Key).toValue(1).whenNoAncestorNamed('x').whenInjectedInto(View);
+  t.regex(warningsOf(container).join('\n'), /^Key as Users is never chosen.*$/);
+});
+
+test('a pointcut on kind and asyncness is judged by what the class declares', (t) => {
+  class Plain {
+    field = 1;
+    static async open() {}
+  }
+  const warnsOf = (pointcut, type) =>
+    warningsOf(containerOf(type).intercept(where(pointcut, aspect))).length > 0;
+  for (const isWanted of [true, false]) {
+    t.false(warnsOf(({ kind, isAsync }) => kind === 'method' && isAsync === isWanted, Plain));
+  }
+  t.false(warnsOf(({ kind, name }) => kind === 'method' && name === 'find', Users));
+  t.true(warnsOf(({ isAsync, name }) => isAsync && name === 'find', Users));
+});

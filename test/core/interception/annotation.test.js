@@ -1,6 +1,6 @@
 import test from 'ava';
 import { transform } from 'esbuild';
-import { annotation, intercept, where } from 'heddle';
+import { annotation, intercept, marker, where } from 'heddle';
 import { join } from 'node:path';
 import { evaluate, folder, node, tsc } from '../../support/index.js';
 
@@ -125,3 +125,87 @@ for (const experimentalDecorators of [false, true]) {
     t.like(await node([join(path, 'program.js')]), { stdout: PRINTED, stderr: '' });
   });
 }
+
+test('put finds a field however it is assigned, and lists the methods when there is none', (t) => {
+  const Roles = annotation('Roles');
+  const define = Reflect.set;
+  class Base {
+    inherited = () => {};
+  }
+  class Users extends Base {
+    #hidden = 1;
+    constructor(compared) {
+      super();
+      this.$assigned = (parameter) => compared === this.#hidden + parameter;
+      define(this, 'defined', () => {});
+    }
+    static reset() {}
+    remove() {}
+  }
+  const fields = ['inherited', '$assigned', 'defined'];
+  for (const name of fields) Roles.put(Users, name, name);
+  t.deepEqual(valuesOn(new Users(), Roles, ...fields), fields);
+  for (const name of ['hidden', 'idden', 'assigned', 'compared', 'parameter']) {
+    t.throws(() => Roles.put(Users, name, 1), { message: /methods are: remove, reset\.$/ }, name);
+  }
+  t.throws(() => Roles.put(undefined, 1), INVALID);
+});
+
+test('a static and a method of one name are both annotated, and other names are not', (t) => {
+  const Roles = annotation('Roles');
+  class Users {
+    static find() {}
+    static list() {}
+    find() {}
+    list() {}
+  }
+  Roles.put(Users, 'find', 'both');
+  for (const target of [Users, new Users()]) {
+    t.deepEqual(valuesOn(target, Roles, 'find', 'list'), ['both', 'not selected']);
+  }
+});
+
+test("a standard decorator's mark goes to the class that declares the method, whoever is made first", (t) => {
+  const [Roles, Audited] = [annotation('Roles'), marker('Audited')];
+  const initializers = [];
+  class Users {
+    remove() {}
+    static reset() {}
+  }
+  class Staff extends Users {
+    remove() {}
+  }
+  const decorate = (decorator, holder, name) =>
+    decorator(holder[name], {
+      kind: 'method',
+      name,
+      addInitializer: (run) => initializers.push(run),
+    });
+  decorate(Roles('admin'), Users.prototype, 'remove');
+  decorate(Audited, Users.prototype, 'remove');
+  for (const run of initializers.splice(0)) run.call(new Staff());
+  decorate(Roles('root'), Users, 'reset');
+  initializers.pop().call(Users);
+
+  // Another decorator replaces the function, so that only its name is left to go by.
+  Users.prototype.remove = () => {};
+  t.deepEqual(valuesOn(new Users(), Roles, 'remove'), ['admin']);
+  t.is(intercept(new Users(), [where(Audited, () => 'audited')]).remove(), 'audited');
+  t.deepEqual(valuesOn(Staff, Roles, 'reset'), ['root']);
+});
+
+test("a class is a value like any other, unless a compiler's helper passes it", (t) => {
+  const Handles = annotation('Handles');
+  const calledBy = (name, value) => () => ({ [name]: () => Handles(value) })[name].call(undefined);
+  for (const name of [
+    '__decorate',
+    '__decorateClass',
+    '_ts_decorate',
+    'DecorateConstructor',
+    'tslib.__decorate',
+  ]) {
+    t.throws(calledBy(name, Map), { message: /takes one value/ }, name);
+    t.notThrows(calledBy(name, 'text'));
+  }
+  for (const name of ['my__decorate', '__decorated']) t.notThrows(calledBy(name, Map), name);
+});

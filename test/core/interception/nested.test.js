@@ -192,3 +192,81 @@ test('a misspelt or malformed nested option is refused', (t) => {
     message: /needs mode: 'proxy'/,
   });
 });
+
+test('every built-in that holds data comes back as itself', (t) => {
+  const data = [
+    new Set(),
+    new WeakMap(),
+    new WeakSet(),
+    new WeakRef(Client),
+    new ArrayBuffer(1),
+    new SharedArrayBuffer(1),
+    /a/,
+    Object('text'),
+    Object(1),
+    Object(true),
+    new URLSearchParams(),
+    new Blob([]),
+    ...['Headers', 'FormData', 'File', 'KeyObject', 'Temporal.Instant'].map(tagged),
+  ];
+  for (const value of data) t.is(watched({ value })[0].value, value);
+});
+
+test("a service whose tag only resembles a built-in's is still nested", (t) => {
+  for (const tag of ['SiteMap', 'Mapper', 'BufferPool', 'MyURL']) {
+    t.true(isIntercepted(watched({ value: tagged(tag) })[0].value), tag);
+  }
+});
+
+function tagged(tag) {
+  return { [Symbol.toStringTag]: tag, run() {} };
+}
+
+test('a class, a prototype, a symbol member and the data of a listed path are not nested', (t) => {
+  const symbol = Symbol('part');
+  const parts = { prototype: { run() {} }, [symbol]: { run() {} } };
+  const target = {
+    ...parts,
+    holder: { prototype: { run() {} } },
+    types: {
+      Type: class {
+        static run() {}
+      },
+    },
+  };
+  const [service] = watched(target);
+  for (const key of Reflect.ownKeys(target)) t.is(service[key], target[key]);
+  t.is(watched({ Client }, ['Client'])[0].Client, Client);
+  t.false(isIntercepted(watched({ api: { limits: { most: 1 } } }, ['api'])[0].api.limits));
+  t.false(isIntercepted(Reflect.get(watched(new Client())[0], '__proto__')));
+});
+
+test('a listed path may pass through a getter, or name a member that is not set yet', (t) => {
+  const [client, seen] = watched(Object.assign(new Client(), { later: undefined }), [
+    'files.list',
+    'later',
+  ]);
+  client.later = { run() {} };
+  client.later.run();
+  client.files.list();
+  t.deepEqual(seen, ['later.run', 'files.list']);
+});
+
+test('a member that is replaced by one of another class is selected by its new class', (t) => {
+  const watch = watcher();
+  const service = intercept({ part: { tune() {} } }, [where(Completions, watch)], { nested: true });
+  service.part.tune();
+  service.part = new Completions();
+  service.part.tune();
+  t.deepEqual(watch.seen, ['part.tune']);
+});
+
+test('a nested member is woven once, however often its object is replaced', (t) => {
+  let weaves = 0;
+  const service = intercept({}, [{ name: 'count', weave: () => void weaves++ }], { nested: true });
+  for (let round = 0; round < 3; round++) {
+    service.part = new Completions();
+    service.part.tune();
+  }
+  t.is(weaves, 1);
+});

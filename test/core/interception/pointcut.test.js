@@ -79,3 +79,45 @@ test('a malformed pointcut is refused when it is written', (t) => {
   }
   t.throws(() => where('*'), { code: 'INVALID' });
 });
+
+test('a part of a glob is found after a false start that overlaps it', (t) => {
+  for (const [glob, name, matches] of [
+    ['*aab*', 'aaab', true],
+    ['*abac*', 'ababac', true],
+    ['*aabaaac*', 'aabaaabaaac', true],
+    ['*abcabd*', 'abcabcabd', true],
+    ['*abc*', 'abbc', false],
+    ['*aab*', 'abab', false],
+    ['ab*ba', 'aba', false],
+  ]) {
+    t.is(selected(glob, { [name]() {} }, [name]).length === 1, matches, glob);
+  }
+});
+
+test('a class as a pointcut selects its instances, and not its statics', (t) => {
+  class Shop {
+    static open() {}
+  }
+  t.deepEqual(selected(Shop, Shop, ['open']), []);
+});
+
+test('a function counts as a class by its prototype, and any other as a method', (t) => {
+  function Filled() {}
+  Filled.prototype.run = () => {};
+  function Heir() {}
+  Object.setPrototypeOf(Heir.prototype, Filled.prototype);
+  function Bare() {}
+  Object.setPrototypeOf(Bare.prototype, null);
+  const classes = { Filled, Heir, Map, Empty: class {}, Frozen: Object.freeze(class {}) };
+  const methods = {
+    Bare,
+    plain: function () {},
+    frozen: Object.freeze(function () {}),
+    *generate() {},
+    arrow: () => {},
+  };
+  const names = Object.keys(methods);
+  const service = intercept({ ...classes }, [passThrough]);
+  for (const [name, type] of Object.entries(classes)) t.is(service[name], type, name);
+  t.deepEqual(selected('*', methods, names), names);
+});

@@ -343,3 +343,202 @@ test("a revoked Proxy, or somebody else's Proxy of ours, is not taken for one of
   revoke();
   t.deepEqual([proxy, new Proxy(watched({})[0], {})].map(isIntercepted), [false, false]);
 });
+
+test('a write through the proxy fails where it fails on the target, and an intercepted one succeeds', (t) => {
+  const [counter, seen] = watched(new Counter(), { accessors: true });
+  t.true(Reflect.set(counter, 'count', 1));
+  t.false(Reflect.set(watched(Object.freeze({ a: 1 }), { accessors: true })[0], 'a', 2));
+  t.deepEqual(seen, ['count']);
+});
+
+test('an accessor with a symbol for its name is not intercepted, and no getter is async', (t) => {
+  const tell = ({ joinPoint }) => joinPoint.isAsync;
+  const target = {
+    get [Symbol.toStringTag]() {
+      return 'Tag';
+    },
+    get size() {
+      return 1;
+    },
+  };
+  const service = intercept(target, [tell], { accessors: true });
+  t.deepEqual([service[Symbol.toStringTag], service.size], ['Tag', false]);
+});
+
+test('a getter sees the heir of a proxy as its this', (t) => {
+  for (const options of [{}, { accessors: true }]) {
+    const heir = Object.create(
+      watched(
+        {
+          get self() {
+            return [this];
+          },
+        },
+        options,
+      )[0],
+    );
+    t.is(heir.self[0], heir);
+  }
+});
+
+test('a member that is the target reads as the proxy, and the proxy can be stored in itself', (t) => {
+  const target = {};
+  target.self = target;
+  const [service] = watched(target);
+  t.true(service.self === service);
+  service.other = service;
+  t.true(target.other === service);
+});
+
+test('a wrapper that is written or defined under another name goes in as its method', (t) => {
+  const target = { first() {}, second() {} };
+  const [service] = watched(target);
+  const { first, second } = service;
+  service.copy = first;
+  Object.defineProperty(service, 'defined', { value: second, writable: true });
+  t.true(target.copy === target.first && target.defined === target.second);
+});
+
+test('a method that is defined through the proxy is intercepted, unless it is fixed for good', (t) => {
+  const [service, seen] = watched({});
+  for (const flag of ['writable', 'configurable', 'enumerable']) {
+    Object.defineProperty(service, flag, { value() {}, [flag]: true })[flag]();
+  }
+  t.deepEqual(seen, ['writable', 'configurable']);
+});
+
+test('a method that is replaced by an async one gets a join point of its own', (t) => {
+  const service = intercept({ run() {} }, [({ joinPoint }) => joinPoint.isAsync]);
+  t.false(service.run());
+  service.run = async () => {};
+  t.true(service.run());
+});
+
+test("an instance's own method is called in place of the one that it inherited before", (t) => {
+  const target = new Counter();
+  const [counter] = watched(target);
+  counter.whoAmI();
+  target.whoAmI = () => 'own';
+  t.is(counter.whoAmI(), 'own');
+});
+
+test("the language's own methods, a constructor and a prototype are handed out as they are", (t) => {
+  const target = { constructor() {}, prototype() {} };
+  for (const options of [{}, { accessors: true }]) {
+    const [service] = watched(target, options);
+    for (const name of ['constructor', 'prototype', 'toString', 'valueOf']) {
+      t.is(service[name], target[name], name);
+    }
+  }
+  const [callable, seen] = watched(passThrough);
+  t.deepEqual([callable.toString(), seen], [passThrough.toString(), []]);
+});
+
+test('a service is not taken for a built-in prototype because it has one of its members', (t) => {
+  for (const target of [
+    { isPrototypeOf() {} },
+    Object.create(null),
+    Object.assign(() => {}, { apply() {} }),
+    Object.defineProperty(() => {}, Symbol.hasInstance, { value: () => false }),
+  ]) {
+    const [service, seen] = watched(Object.assign(target, { run() {} }));
+    service.run();
+    t.deepEqual(seen, ['run']);
+  }
+});
+
+test('a promise from a sync method, and a thenable from an interceptor, come back untouched', (t) => {
+  const promise = Promise.resolve();
+  t.is(watched({ run: () => promise })[0].run(), promise);
+  for (const result of [
+    1,
+    Object.create(null),
+    { then: () => t.fail() },
+    class extends Promise {}.resolve(),
+  ]) {
+    t.is(intercept({ async run() {} }, [() => result]).run(), result);
+  }
+});
+
+test('a class that is only named Promise can be intercepted', (t) => {
+  t.true(isIntercepted(intercept(new (class Promise {})(), [])));
+  const tagged = Object.assign(Object.create(null), { [Symbol.toStringTag]: 'Promise' });
+  t.true(isIntercepted(intercept(Object.create(tagged), [])));
+});
+
+test('a callback that is given to a method other than then gets the target as it is', (t) => {
+  const target = {
+    visit(callback) {
+      callback(this);
+    },
+  };
+  intercept(target, []).visit((value) => t.true(value === target));
+});
+
+test('a thenable passes on its other callbacks, and a promise that it gives', (t) => {
+  const promise = Promise.resolve();
+  const [service] = watched({ then: (...callbacks) => callbacks });
+  t.deepEqual(service.then(null, String), [null, String]);
+  const [onValue, onError] = service.then((value) => value, String);
+  t.true(onValue(promise) === promise && onError === String);
+});
+
+test('a wrapper shows the properties that its method inherits, and forwards writes to it', (t) => {
+  const heir = Object.setPrototypeOf(
+    () => {},
+    Object.assign(() => {}, { route: '/' }),
+  );
+  const orphan = Object.setPrototypeOf(() => 'orphan', null);
+  const target = { heir, orphan, run() {} };
+  const [service] = watched(target);
+  service.run.tag = 'written';
+  t.deepEqual([service.heir.route, service.orphan(), target.run.tag], ['/', 'orphan', 'written']);
+});
+
+test('the outermost wrapperProperties count, on every instance, and their getters keep their this', (t) => {
+  const showing = (properties) => ({
+    name: 'a',
+    weave: () => passThrough,
+    wrapperProperties: () => properties,
+  });
+  const outer = {
+    get self() {
+      return this;
+    },
+  };
+  const container = new Container().intercept(
+    passThrough,
+    showing(outer),
+    showing({ inner: true }),
+  );
+  container.bind(Counter).toSelf();
+  for (let serial = 0; serial < 20; serial++) {
+    const { add } = container.get(Counter);
+    t.true(add.self === outer && !('inner' in add));
+  }
+});
+
+test("wrapperProperties are not asked for an accessor, and hide nothing of a function's own", (t) => {
+  const asked = [];
+  const aspect = {
+    name: 'a',
+    weave: () => passThrough,
+    wrapperProperties: ({ name }) => (asked.push(name), { tag: 'aspect', extra: 1 }),
+  };
+  const counter = intercept(new Counter(), [aspect], { accessors: true });
+  t.deepEqual([counter.count, counter.tag, 'tag' in counter, asked], [0, undefined, false, []]);
+  const callable = intercept(
+    Object.assign(() => {}, { tag: 'own' }),
+    [passThrough, aspect],
+  );
+  t.deepEqual([callable.tag, callable.extra, 'other' in callable], ['own', 1, false]);
+});
+
+test('a class that is constructed through its proxy sees itself as new.target', (t) => {
+  class Shop {
+    constructor(...args) {
+      this.made = [new.target === Shop, ...args];
+    }
+  }
+  t.deepEqual(new (watched(Shop)[0])(1, 2).made, [true, 1, 2]);
+});

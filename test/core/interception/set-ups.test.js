@@ -177,3 +177,51 @@ test('the caller is within ten frames of a method that throws under three aspect
     t.regex(stack, /theCaller/);
   }
 });
+
+test('the forms that compilers and minifiers give an async function are told from look-alikes', (t) => {
+  const body = 'function*(){})';
+  const sources = {
+    [`function(){return __async(this,null,${body}}`]: true,
+    [`function(){return(0,t.__awaiter)(this,a,b,${body}}`]: true,
+    [`function(){return n(this,void 0,void 0,${body}}`]: true,
+    [`function(){return abc(this,arguments,void 0,${body}}`]: true,
+    [`function(){return(0,lib.xy)(this,void 0,void 0,${body}}`]: true,
+    [`function(){return __awaiter$12(this, a, b, ${body}}`]: true,
+    [`function(){return _async_to_generator._(${body}()}`]: true,
+    [`(a)=>__async(this,null,${body}`]: true,
+    [`a => __async(this,null,${body}`]: true,
+    [`(a) => { return __async(this,null,${body} }`]: true,
+    [`(a)=>{return __async(this,null,${body}}`]: true,
+    [`function(a = {b: f(1)}){{a = f(g(1))} return __async(this,null,${body}}`]: true,
+    [`function(a){if (a) a++; else  return __async(this,null,${body}}`]: false,
+    [`function(a){if (a) return\n1; return __async(this,null,${body}}`]: false,
+    [`function(a){if (a) { return __async(this,null,${body} }}`]: false,
+    [`function(a){const b = () => __async(this,null,${body}}`]: false,
+    [`function(a){a(() => { return __async(this,null,${body} })}`]: false,
+    [`function(a){__async(this,null,${body}}`]: false,
+    [`function(a){return n(this,a,b)}`]: false,
+    [`function(a){return __asyncValues(a)}`]: false,
+  };
+  for (const [source, expected] of Object.entries(sources)) {
+    t.is(joinPointOf({ run: runInNewContext(`(${source})`) }).isAsync, expected, source);
+  }
+});
+
+test('what one copy of Heddle leaves for another keeps its name', (t) => {
+  const hiddenOn = (owner) => Object.getOwnPropertySymbols(owner).map(Symbol.keyFor);
+  const owners = [
+    heddle.aspectFactory(() => {}),
+    where('*', passThrough),
+    heddle.marker('M'),
+    joinPointOf({ run() {} }),
+  ];
+  t.deepEqual(owners.flatMap(hiddenOn), [
+    'heddle.aspectFactory',
+    'heddle.entries',
+    'heddle.mark',
+    'heddle.service',
+  ]);
+  for (const name of ['patches', 'marks', 'question', 'platform']) {
+    t.true(hiddenOn(globalThis).includes(`heddle.${name}`), name);
+  }
+});

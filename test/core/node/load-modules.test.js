@@ -54,3 +54,40 @@ test('scanClasses gives each class that the scripts of a folder export, once', a
   );
   await t.throwsAsync(scanClasses(`${path}/missing`), { code: 'INVALID', message: /missing/ });
 });
+
+test('a folder may be a file URL in a string, and its paths are given back', async (t) => {
+  const skipped = [
+    'b.mts',
+    'a.spec.js',
+    'a.test.cjs',
+    'a.d.mts',
+    'a.json',
+    'notjs',
+    'folder.js/inner.txt',
+  ];
+  const loaded = ['a.test.js.js', 'b.mjs', 'latest.js'];
+  const path = folder(
+    t,
+    Object.fromEntries([
+      ...skipped.map((name) => [name, 'not a module']),
+      ...loaded.map((name) => [name, `export default ${binding(name)}`]),
+    ]),
+  );
+  t.deepEqual(
+    await loadModules(new Container(), pathToFileURL(path).href),
+    loaded.map((name) => join(path, name)),
+  );
+});
+
+test('a TypeScript file with no compiled twin is not skipped, and a failure keeps its cause', async (t) => {
+  const path = folder(t, { 'charts.ts': 'not a module' });
+  const error = await t.throwsAsync(scanClasses(path), {
+    message: /^Cannot import .*charts\.ts: ./,
+  });
+  t.true(error.cause instanceof Error);
+  await t.throwsAsync(loadModules({}, path), { message: /^loadModules\(\) takes a Container/ });
+  await t.throwsAsync(
+    loadModules(new Container(), folder(t, { 'a.js': 'export default class {}' })),
+    { message: /is not a module/ },
+  );
+});

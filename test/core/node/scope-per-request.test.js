@@ -249,3 +249,56 @@ test('wrong arguments are refused, with what to write', (t) => {
   t.throws(() => scopePerRequest(container)({}, Boolean), { message: /app\.use\(open\)/ });
   t.throws(() => scopePerRequest(container)(new EventEmitter()), { code: 'INVALID' });
 });
+
+test('a request whose response, stream or socket is destroyed already has its scope disposed', async (t) => {
+  const destroyed = { destroyed: true };
+  for (const [ofRequest, ofResponse] of [
+    [{}, destroyed],
+    [{}, { stream: destroyed }],
+    [{ socket: destroyed }, {}],
+  ]) {
+    const { open, disposed } = sessions();
+    const [request, response] = fakeExchange();
+    open(Object.assign(request, ofRequest), Object.assign(response, ofResponse), () => {});
+    await nextTurn();
+    t.deepEqual(disposed, ['/']);
+  }
+});
+
+test('only a response that is waiting for its turn ends with the connection', async (t) => {
+  const { open, disposed } = sessions();
+  const connection = new EventEmitter();
+  const serve = (url, socket, ownSocket) => {
+    const [request, response] = fakeExchange(url);
+    open(
+      Object.assign(request, { socket }),
+      Object.assign(response, { socket: ownSocket }),
+      () => {},
+    );
+    return response;
+  };
+  serve('/waiting', connection, null);
+  serve('/had its turn', connection, null).emit('socket');
+  serve('/sending', connection, connection);
+  serve('/made up', undefined, null);
+  connection.emit('close');
+  await nextTurn();
+  t.deepEqual(disposed, ['/waiting']);
+});
+
+test('a set-up that throws a primitive gives an error with that cause, and none is needed', (t) => {
+  const errors = [];
+  const refuse = () => {
+    throw 'route';
+  };
+  for (const setUp of [refuse, undefined, () => null]) {
+    scopePerRequest(new Container(), setUp)(...fakeExchange(), (error) =>
+      errors.push(error && error.cause),
+    );
+  }
+  t.deepEqual(errors, ['route', undefined, undefined]);
+  t.throws(() => scopePerRequest(), { message: /^scopePerRequest\(\) takes/ });
+  t.throws(() => scopePerRequest(new Container(), undefined, { onError() {}, other: 1 }), {
+    code: 'INVALID',
+  });
+});

@@ -30,13 +30,6 @@ const loaders = [...new Set(JSON.stringify(imports).match(/\.\/dist\/[^"]+/g))];
 
 compile();
 entryPoints.forEach(writeTypes);
-// A bundler's `module` condition must lead to an ES module.
-for (const [name, load] of [
-  ['logger', 'loadWinston'],
-  ['observables', 'loadRxjs'],
-]) {
-  write(`dist/aspects/libraries/${name}.mjs`, `export { ${load} } from './${name}.cjs';\n`);
-}
 
 const modules = await readModules();
 await writeCommonJs(modules);

@@ -1,0 +1,2 @@
+// A bundler's `module` condition must lead to an ES module.
+export { loadRxjs } from './observables.cjs';

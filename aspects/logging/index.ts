@@ -2,11 +2,13 @@ import {
   aspectFactory,
   unwrap,
   type Aspect,
+  type Call,
   type Interceptor,
   type JoinPoint,
 } from '../../core/index.js';
 import { BOOLEAN, checkOptions, FUNCTION, rule, TEXT } from '../options/rules.js';
 import { observer, type Follower, type ThenableOptions } from '../outcome/follow.js';
+import { isService } from '../outcome/shape.js';
 import { reporter, type FaultOptions } from '../reporting/faults.js';
 import { fullName, methodName, oneLine } from '../reporting/text.js';
 import { isObject } from '../values/kinds.js';
@@ -40,10 +42,14 @@ export interface LoggingOptions extends ThenableOptions, FaultOptions {
 }
 
 interface RunningCall extends LoggedCall {
+  readonly call: Call;
   readonly id: number;
   readonly isStartLogged: boolean;
   startedAt: number;
 }
+
+/** Stands for the result of a fluent method, where a copy would be the whole service. */
+const ITSELF = '[this]';
 
 // It is shared by all logging aspects, which may well write to one log.
 let callCount = 0;
@@ -88,7 +94,7 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
       isObserver: true,
       awaitThenables,
       end(outcome, running, idleMs) {
-        const { id, values, isStartLogged, startedAt } = running;
+        const { call, id, values, isStartLogged, startedAt } = running;
         const { kind } = outcome;
         if (kind !== 'threw' && !isStartLogged) return;
         if (kind === 'threw' && failures !== calls && !failures.isEnabled()) return;
@@ -105,7 +111,9 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
           };
           if (args && !isStartLogged) end.args = values.args();
           if (kind === 'threw') end.error = values.error(outcome.error);
-          else if (result && kind !== 'cancelled') end.result = values.result(outcome.value);
+          else if (result && kind !== 'cancelled') {
+            end.result = isService(outcome.value, call) ? ITSELF : values.result(outcome.value);
+          }
           return end;
         });
       },
@@ -116,7 +124,14 @@ export const logging = /* @__PURE__ */ aspectFactory(function logging(
       if (!isStartLogged && (failures === calls || !failures.isEnabled())) return undefined;
       const id = ++callCount;
       const values = new CallValues(rules, secrets, shown, call.args);
-      const running: RunningCall = { id, values, isStartLogged, startedAt: 0, context: undefined };
+      const running: RunningCall = {
+        call,
+        id,
+        values,
+        isStartLogged,
+        startedAt: 0,
+        context: undefined,
+      };
       if (isStartLogged) {
         calls.write(`${name} called`, running, () => {
           const start: LogEntry['call'] = { service, method, id, phase: 'start' };

@@ -1,10 +1,12 @@
 import test from 'ava';
 import { intercept } from 'heddle';
 import * as aspects from 'heddle/aspects';
+import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { runInNewContext } from 'node:vm';
 import { lastValueFrom, of, throwError } from 'rxjs';
 import { z } from 'zod';
-import { evaluate } from '../support/index.js';
+import { evaluate, step } from '../support/index.js';
 
 const { advice } = aspects;
 const error = new Error('refused');
@@ -61,7 +63,7 @@ test('the hooks may be the methods of an instance', (t) => {
 });
 
 const NONSENSE = {
-  advice: [undefined, {}, { befor() {} }, { after: 1 }],
+  advice: [undefined, {}, { befor() {} }, { after: 1 }, { after() {}, order: '1' }],
   logging: [
     null,
     { logger: {} },
@@ -194,4 +196,162 @@ test('without followThenables, the generator that a promise gives is its value',
   const service = intercept({ run: async () => generator }, [advice({ afterReturning })]);
   t.is(await service.run(), generator);
   t.is(values[0], generator);
+});
+
+test('what an async before resolves to reaches the later hooks, however the call ends', async (t) => {
+  const trace = [];
+  const hooks = {
+    before: async ({ args }) => args[0],
+    after: (_call, { kind }, state) => trace.push([kind, state]),
+  };
+  const inner = (call, next) => (call.args[0] === 'c' ? refuse() : next(call));
+  const service = intercept({ pass: async () => 1, fail: async () => refuse() }, [
+    advice(hooks),
+    inner,
+  ]);
+  t.is(await service.pass('a'), 1);
+  await t.throwsAsync(service.fail('b'), { is: error });
+  await t.throwsAsync(service.pass('c'), { is: error });
+  t.deepEqual(trace, [
+    ['returned', 'a'],
+    ['threw', 'b'],
+    ['threw', 'c'],
+  ]);
+});
+
+test('with only a before, the result is handed on as it is', async (t) => {
+  const generator = (function* () {})();
+  const sync = advice({ before() {} });
+  t.is(intercept({ run: () => generator }, [sync]).run(), generator);
+  const later = advice({ async before() {}, followThenables: true });
+  t.is(await intercept({ run: async () => generator }, [later]).run(), generator);
+});
+
+test('a refused async before is named, with the method that cannot wait', (t) => {
+  const service = intercept({ now() {} }, [advice({ async before() {} })], { label: 'Clock' });
+  t.throws(() => service.now(), { message: /^The before hook is async, but Clock\.now / });
+});
+
+test('each hook may be the only one, and a cancelled call runs only after', (t) => {
+  for (const [hook, expected] of Object.entries({
+    afterReturning: ['pass'],
+    afterThrowing: ['fail'],
+    after: ['pass', 'fail', 'rows'],
+  })) {
+    const names = [];
+    const aspect = advice({ [hook]: ({ joinPoint }) => names.push(joinPoint.name) });
+    const service = intercept({ pass() {}, fail: refuse, *rows() {} }, [aspect]);
+    service.pass();
+    t.throws(() => service.fail(), { is: error });
+    service.rows().return();
+    t.deepEqual(names, expected);
+  }
+});
+
+test('with awaitHooks, after may be left out', async (t) => {
+  const aspect = advice({ async afterReturning() {}, awaitHooks: true });
+  t.is(await intercept({ run: async () => 1 }, [aspect]).run(), 1);
+});
+
+test('with awaitHooks, a sync generator stays sync', (t) => {
+  const aspect = advice({ after() {}, awaitHooks: true });
+  t.true(
+    intercept({ *rows() {} }, [aspect])
+      .rows()
+      .next().done,
+  );
+});
+
+test('advice takes its place by order, and has the name that it is given', (t) => {
+  const trace = [];
+  const noting = (name, order) => advice({ name, order, before: () => trace.push(name) });
+  const service = intercept({ run() {} }, [noting('last', 2), step(trace, 'step', 1), noting()]);
+  service.run();
+  t.deepEqual(trace, [undefined, 'step', 'last']);
+  t.is(noting('last').name, 'last');
+});
+
+test('each observer has its name, and says it when an option is wrong', (t) => {
+  const tracer = { startActiveSpan() {} };
+  const OPTIONS = {
+    advice: { after() {} },
+    logging: {},
+    timing: {},
+    events: {},
+    tracing: { tracer },
+  };
+  for (const [name, options] of Object.entries(OPTIONS)) {
+    t.is(aspects[name](options).name, name);
+    t.throws(() => aspects[name]({ ...options, colour: 1 }), {
+      message: new RegExp(`^${name}\\(\\) has no option "colour"\\. .*awaitThenables, `),
+    });
+  }
+});
+
+test('a refusal says what was given, and what is expected', (t) => {
+  for (const [make, message] of [
+    [() => aspects.timing([]), /not this object\. They are: onTiming, /],
+    [() => aspects.timing(() => {}), /not this function\./],
+    [() => aspects.timing(5), /object of options, not 5\./],
+    [() => advice(5), /object of options, not 5\./],
+    [() => advice({}), /any of: before, afterReturning, afterThrowing, after\./],
+    [() => advice({ after() {}, befor() {} }), /no option "befor"/],
+    [() => advice({ after: 'a' }), /after of advice\(\) must be a function, not "a"\./],
+    [() => advice({ after() {}, order: null }), /must be a number, not null\./],
+    [() => advice({ after() {}, name: '' }), /must be a non-empty string, not ""\./],
+    [() => advice({ after() {}, name: 1 }), /must be a non-empty string, not 1\./],
+    [
+      () => aspects.tracing({ tracer: { startActiveSpan() {} }, redact: 1 }),
+      /true, false or an array/,
+    ],
+  ]) {
+    t.throws(make, { code: 'INVALID', message });
+  }
+});
+
+test('a delay may be as long as a timer allows, and a count as low as one', (t) => {
+  t.notThrows(() => aspects.timeout({ ms: 2 ** 31 - 1 }));
+  t.notThrows(() => aspects.retry({ attempts: 1, delayMs: 0 }));
+  t.throws(() => aspects.timeout({ ms: 0 }), { message: /above 0, at most 2147483647/ });
+  t.throws(() => aspects.retry({ attempts: 1, delayMs: -1 }), { message: /from 0 to 2147483647/ });
+});
+
+test('options of another realm, or with no prototype, are checked for misspellings too', (t) => {
+  const bare = Object.assign(Object.create(null), { after() {}, befor() {} });
+  for (const hooks of [bare, runInNewContext('({ after() {}, befor() {} })')]) {
+    t.throws(() => advice(hooks), { message: /no option "befor"/ });
+  }
+  const inherited = Object.assign(Object.create(null), { after() {} });
+  t.notThrows(() => advice(Object.assign(Object.create(inherited), { count: 0 })));
+});
+
+test("a hook's error reaches the caller whenever there is one", (t) => {
+  for (const [result, followThenables] of [
+    [Readable.from([]), true],
+    [1, true],
+    [{ then() {} }, false],
+  ]) {
+    const service = intercept({ run: () => result }, [advice({ after: refuse, followThenables })]);
+    t.throws(() => service.run(), { is: error });
+  }
+  const thenable = {
+    then() {},
+    where() {
+      return this;
+    },
+  };
+  const fluent = intercept(thenable, [advice({ after: refuse, followThenables: true })]);
+  t.throws(() => fluent.where(), { is: error });
+});
+
+test('only with awaitHooks is an async hook on a sync method reported', async (t) => {
+  const { stderr } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { advice } from 'heddle/aspects';
+    intercept({ run() {} }, [
+      advice({ name: 'unawaited', async after() {} }),
+      advice({ name: 'sync', after() {}, awaitHooks: true }),
+      advice({ async afterReturning() {}, awaitHooks: true }),
+    ]).run();`);
+  t.regex(stderr, /^heddle advice: A hook is async.* where\(\)\.\n$/);
 });

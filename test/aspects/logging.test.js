@@ -6,9 +6,9 @@ import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import pino from 'pino';
-import { Subject } from 'rxjs';
+import { of, Subject } from 'rxjs';
 import winston from 'winston';
-import { evaluate } from '../support/index.js';
+import { evaluate, thrownBy } from '../support/index.js';
 import { faults, winstonLog } from '../support/logs.js';
 
 class Shop {
@@ -556,4 +556,380 @@ test('with its level off, awaitThenables still gives a native promise', async (t
 test('values are cut below the sixth level', (t) => {
   const value = [[[[[[1, [2], new Date(NaN)]]]]]];
   t.deepEqual(snapshotOf(value), [[[[[[1, '[Array]', 'Invalid Date']]]]]]);
+});
+
+/** A logger that keeps the entries as they are given. */
+function keeper() {
+  const entries = [];
+  return { entries, logger: { log: (entry) => entries.push(entry) } };
+}
+
+/** The copy of a value that is the only argument, before any logger has turned it into JSON. */
+function copyOf(value) {
+  const { entries, logger } = keeper();
+  intercept(new Shop(), [logging({ logger, args: true })]).login(value);
+  return entries[0].call.args[0];
+}
+
+/** What a console gets for one call, with the id and the duration left out. */
+function linesOf(run, options, ...args) {
+  const { logger, written } = shapedLike(['log', 'groupEnd', 'info']);
+  thrownBy(() => intercept({ run }, [logging({ logger, ...options })]).run(...args));
+  return written.map((line) => line.replace(/^.*?Object\.run | after [\d.]+ ms/g, ''));
+}
+
+test('a result that is the service itself is logged as a marker', async (t) => {
+  class Client {
+    options = { host: 'db' };
+    on() {
+      return this;
+    }
+    async connect() {
+      return this;
+    }
+    duplicate() {
+      return new Client();
+    }
+    echo(value) {
+      return value;
+    }
+  }
+  const { proxy: revoked, revoke } = Proxy.revocable({}, {});
+  revoke();
+  for (const mode of ['proxy', 'inPlace']) {
+    const { entries, logger } = keeper();
+    const client = intercept(new Client(), [logging({ logger, result: true })], { mode });
+    t.is(client.on(), client);
+    await client.connect();
+    client.duplicate();
+    client.echo(revoked);
+    t.deepEqual(
+      entries.filter(({ call }) => call.phase === 'end').map(({ call }) => call.result),
+      ['[this]', '[this]', { options: { host: 'db' } }, '[unreadable]'],
+    );
+  }
+});
+
+test('each call has the next id, and a cancelled one has no result', (t) => {
+  const { entries, logger } = keeper();
+  const service = intercept({ *rows() {} }, [logging({ logger, result: true })]);
+  service.rows().return();
+  service.rows();
+  const [start, end, next] = entries.map(({ call }) => call);
+  t.is(next.id, start.id + 1);
+  t.is(end.outcome, 'cancelled');
+  t.false('result' in end);
+});
+
+test('a line shows the arguments and the result only if they were asked for', (t) => {
+  const both = { args: true, result: true };
+  t.deepEqual(
+    linesOf(() => 1),
+    ['called', 'returned'],
+  );
+  t.deepEqual(
+    linesOf(() => 1, both),
+    ['called with no arguments', 'returned: 1'],
+  );
+  t.deepEqual(
+    linesOf(() => [], both, 1, 'a'),
+    ['called with 1,"a"', 'returned: []'],
+  );
+});
+
+test('a line describes whatever was thrown', (t) => {
+  for (const [error, text] of [
+    [null, 'null'],
+    [{ name: 'A' }, '{"name":"A"}'],
+    [{ message: 'a' }, '{"message":"a"}'],
+    [{ name: 'A', message: 1 }, '{"name":"A","message":1}'],
+    [{ name: 'A', message: 'a', errors: 'b' }, 'A: a'],
+    [new AggregateError([], 'none'), 'AggregateError: none'],
+    [new AggregateError([1, 2, 3, 4, 5]), 'AggregateError: 1; 2; 3; 4; 5'],
+  ]) {
+    t.is(linesOf(() => new Shop().fail(error))[1], `threw: ${text}`);
+  }
+});
+
+test('a stack is at most ten frames, and nothing that only looks like one', (t) => {
+  const framesOf = (stack, message = '') =>
+    copyOf(Object.assign(new Error(), { stack, message })).stack;
+  const frames = Array.from({ length: 11 }, (_, index) => `at f${index}`);
+  t.deepEqual(framesOf(['Error', ...frames].join('\n    ')), frames.slice(0, 10));
+  t.deepEqual(framesOf('Error: a\n at fake\n at real', 'a\n at fake'), ['at real']);
+  t.deepEqual(framesOf('a\n at fake\n at real', 'a\n at fake'), ['at real']);
+  t.deepEqual(framesOf(' at real', 'a message that was changed'), ['at real']);
+  t.deepEqual(framesOf(' at f1', 1), ['at f1']);
+  t.deepEqual(framesOf('failed at noon\nann@db:1 refused\n@app.js:12\nrun@a.js:1:23'), [
+    '@app.js:12',
+    'run@a.js:1:23',
+  ]);
+  t.deepEqual(framesOf(`${'x'.repeat(8000)}\n at far`), []);
+  t.deepEqual(framesOf(undefined), []);
+});
+
+test('an error has its standard members, and no others', (t) => {
+  const error = Object.defineProperties(new Error('a'), {
+    error: { value: 1 },
+    suppressed: { value: 2 },
+    internal: { value: 3 },
+    name: { get: () => 'Suppressed', enumerable: true },
+    message: { get: () => 'b', enumerable: true },
+    stack: { value: ' at f', enumerable: true },
+  });
+  t.deepEqual(copyOf(error), {
+    name: 'Suppressed',
+    message: 'b',
+    stack: ['at f'],
+    error: 1,
+    suppressed: 2,
+  });
+});
+
+test('each kind of value has its own short form', (t) => {
+  const nameless = Object.defineProperty(() => {}, 'name', { value: 1 });
+  const unnamed = () => {};
+  delete unnamed.name;
+  const form = new FormData();
+  form.append('a', 'b');
+  const instance = (members) => Object.assign(new (class Thing {})(), members);
+  const tagged = (tag) => Object.create({ [Symbol.toStringTag]: tag, toString: () => 'P1D' });
+  const huge = 10n ** 100n;
+  for (const [value, expected] of [
+    [
+      [null, undefined, true, -Infinity, Symbol('a')],
+      [null, undefined, true, '-Infinity', 'Symbol(a)'],
+    ],
+    [[huge, -huge], Array(2).fill('[huge BigInt]')],
+    [
+      [huge - 1n, 1n - huge],
+      [`${huge - 1n}n`, `${1n - huge}n`],
+    ],
+    [[() => {}, nameless, unnamed], Array(3).fill('[function anonymous]')],
+    [Array(1), [undefined]],
+    [form, { a: 'b' }],
+    [new Headers({ a: 'b' }), { a: 'b' }],
+    [new URL('http://shop.test/a'), 'http://shop.test/a'],
+    [tagged('Temporal.Duration'), 'P1D'],
+    [
+      new Map([
+        [1, 'a'],
+        [{}, 'b'],
+        [[], 'c'],
+      ]),
+      { 1: 'a', '[Object 1]': 'b', '[Array 2]': 'c' },
+    ],
+    [of(1), '[Observable]'],
+    [instance({ then() {} }), '[Thing]'],
+    [instance({ bodyUsed: false }), '[Thing]'],
+    [instance({ next() {}, [Symbol.iterator]() {} }), '[Thing]'],
+    [instance({ pipe() {}, on() {} }), '[Thing]'],
+    [instance({ getReader() {} }), '[Thing]'],
+    [instance({ id: 1, [Symbol.asyncIterator]() {} }), '[Thing]'],
+    [
+      instance({ then: 1, subscribe: 2, next: 3, pipe: 4 }),
+      { then: 1, subscribe: 2, next: 3, pipe: 4 },
+    ],
+    [instance({ on: 1, getWriter: 2, [Symbol.iterator]() {} }), { on: 1, getWriter: 2 }],
+    [{ bodyUsed: false }, { bodyUsed: false }],
+    [Object.create({ constructor: { name: 1 }, [Symbol.toStringTag]: 'Tagged' }), '[Tagged]'],
+    [Object.create(Object.create(null)), {}],
+  ]) {
+    t.deepEqual(copyOf(value), expected);
+  }
+});
+
+test('a value that is met twice is no cycle, and an unreadable one spoils no later path', (t) => {
+  const shared = { a: 1 };
+  t.deepEqual(copyOf([shared, shared]), [shared, shared]);
+  t.true(
+    Object.getOwnPropertyDescriptor(copyOf(JSON.parse('{"__proto__":1}')), '__proto__')
+      .configurable,
+  );
+  const broken = Object.defineProperty(new Error(), 'message', { get: () => JSON.parse('{') });
+  t.deepEqual(snapshotOf({ broken, id: 1 }, { redact: ['args[0].id'] }), {
+    broken: '[unreadable]',
+    id: '[redacted]',
+  });
+});
+
+test('a text is cut beyond 500 characters, as it is once its controls are spelt out', (t) => {
+  const longest = 'é'.repeat(500);
+  t.is(copyOf(longest), longest);
+  t.is(copyOf(`${longest}a`), `${longest}… [501 characters]`);
+  t.is(copyOf('\t'.repeat(251)), `${'\\t'.repeat(250)}… [251 characters]`);
+  t.is(copyOf('\0\u001b\u202e'), '\\u0000\\u001b\\u202e');
+});
+
+test('the values of an entry fill about 8,000 characters, whatever they are made of', (t) => {
+  const thirty = (item) => Array(30).fill(item);
+  const pairs = (item) => thirty(item).map((it, index) => [`k${index}`, it]);
+  for (const leaf of [7, false, 'a', '"', 'é', [], {}]) {
+    for (const collect of [
+      thirty,
+      (it) => Object.fromEntries(pairs(it)),
+      (it) => new Map(pairs(it)),
+    ]) {
+      const { length } = JSON.stringify(copyOf(collect(collect(collect(leaf)))));
+      t.true(length > 7700 && length < 8300, `${length} for ${JSON.stringify(leaf)}`);
+    }
+  }
+});
+
+test('a collection stops where the room ends, and counts what is left out', (t) => {
+  const filler = [...Array(15).fill('x'.repeat(497)), 'x'.repeat(482)];
+  const pairs = Object.entries({ a: 1, b: 2, c: 3 });
+  const endOf = (value) => copyOf([...filler, value]).at(-1);
+  t.deepEqual(endOf([10, 20, 30, 40, 50]), [10, 20, 30, '[2 more]']);
+  for (const value of [Object.fromEntries(pairs), new Map(pairs)]) {
+    t.deepEqual(endOf(value), { a: 1, b: '[…]', '…': '[1 more]' });
+  }
+  t.deepEqual(endOf({ ab: 1, c: 2 }), { ab: 1, c: '[…]' });
+  t.deepEqual(endOf({ abcd: 1, e: 2 }), { abcd: 1, '…': '[1 more]' });
+  t.deepEqual(endOf(new Map(Object.entries({ abcd: 1, e: 2 }))), { abcd: 1, '…': '[1 more]' });
+  t.deepEqual(endOf({ abcdef: 1 }), { abcdef: '[…]' });
+});
+
+test('the arguments are cut at thirty, and the context has bounds of its own', (t) => {
+  const { entries, logger } = keeper();
+  const context = () => ({ notes: Array(9).fill('x'.repeat(500)), long: 1 });
+  intercept(new Shop(), [logging({ logger, args: true, context })]).login(...Array(32).keys());
+  t.deepEqual(entries[0].call.args, [...Array(30).keys(), '[2 more]']);
+  t.is(entries[0].notes.at(-1), '[5 more]');
+});
+
+test('a collection is read no further than it is shown', (t) => {
+  let read = 0;
+  const endless = Object.create({
+    [Symbol.toStringTag]: 'Headers',
+    *[Symbol.iterator]() {
+      while (read < 100) yield [`k${++read}`, 'v'];
+    },
+  });
+  t.is(copyOf(endless)['…'], '[more]');
+  t.is(read, 31);
+});
+
+test('a logger that cannot say whether its level is on gets nothing, and the fault is named', (t) => {
+  const { messages, onError } = faults();
+  const logger = { log: () => t.fail(), isLevelEnabled: () => JSON.parse('{') };
+  intercept(new Shop(), [logging({ logger, onError })]).login();
+  t.deepEqual(messages, ['logging: The logger failed. The call went on.']);
+});
+
+test('a logger is asked once for each call, and may call a logged service as it answers', (t) => {
+  for (const isOn of [true, false]) {
+    let questions = 0;
+    const logger = { log() {}, isLevelEnabled: () => (questions++, shop.login(), isOn) };
+    const shop = intercept(new Shop(), [logging({ logger })]);
+    t.throws(() => shop.fail(new Error()));
+    t.is(questions, 1);
+  }
+});
+
+test('a call that a logger makes as it writes is not logged', (t) => {
+  const methods = [];
+  const logger = { log: ({ call }) => methods.push(call.method) < 9 && shop.search() };
+  const shop = intercept(new Shop(), [logging({ logger })]);
+  shop.login();
+  t.deepEqual(methods, ['login', 'login']);
+});
+
+test('a context that is async is told to answer at once', async (t) => {
+  const causes = [];
+  const context = async () => JSON.parse('{');
+  logged({ context, onError: ({ cause }) => causes.push(cause.name) }).shop.login();
+  await nextTurn();
+  t.deepEqual(causes, ['TypeError', 'SyntaxError']);
+});
+
+test('a console gets each level through the method of that name', (t) => {
+  const levels = ['debug', 'info', 'warn', 'error'];
+  const { logger, written } = shapedLike(['log', 'groupEnd', ...levels]);
+  for (const level of levels) {
+    intercept(new Shop(), [logging({ logger, level })]).login();
+    t.true(written.at(-1).startsWith(`${level} %s ${level} #`));
+  }
+});
+
+/** The levels, of those given, at which a call reaches the logger as one line. */
+function levelsWritten({ logger, written }, levels) {
+  for (const level of levels) intercept(new Shop(), [logging({ logger, level })]).login();
+  return written.flatMap((line) => /^(\w+) #\d+ Shop.login called$/.exec(line)?.[1] ?? []);
+}
+
+test('a logger shaped like loglevel or log4js gets lines from its own level up', (t) => {
+  const levels = ['debug', 'info', 'warn'];
+  const loglevel = shapedLike(['log', 'methodFactory', ...levels], {
+    levels: { DEBUG: 1, INFO: 2, WARN: 3, SILENT: 5 },
+    getLevel: () => 2,
+  });
+  const log4js = shapedLike(['log', 'addContext', 'setParseCallStackFunction', ...levels], {
+    isLevelEnabled: (level) => level !== 'debug',
+  });
+  for (const shape of [loglevel, log4js]) {
+    t.deepEqual(levelsWritten(shape, levels), ['info', 'warn']);
+    t.throws(() => logging({ logger: shape.logger, level: 'silent' }), { message: /no level/ });
+  }
+  t.throws(() => logging({ logger: loglevel.logger, level: 'log' }), { message: /no level/ });
+});
+
+test("a logger shaped like Nest's has six levels, and only a ConsoleLogger is asked about them", (t) => {
+  const levels = ['verbose', 'debug', 'log', 'warn', 'error', 'fatal'];
+  const isLevelEnabled = (level) => level === 'fatal';
+  for (const [fields, expected] of [
+    [{}, levels],
+    [{ isLevelEnabled }, levels],
+    [{ setLogLevels() {} }, levels],
+    [{ setLogLevels() {}, isLevelEnabled }, ['fatal']],
+  ]) {
+    t.deepEqual(levelsWritten(shapedLike(levels, fields), levels), expected);
+  }
+});
+
+test('a logger with info and no log gets the fields first, as bunyan does', (t) => {
+  const written = [];
+  const logger = { info: (fields, message) => written.push([Object.keys(fields), message]) };
+  intercept(new Shop(), [logging({ logger })]).login();
+  t.deepEqual(written[0], [['call'], 'Shop.login called']);
+});
+
+test('a logger that shares only some marks of a known one gets entries', (t) => {
+  const other = () => t.fail();
+  for (const marks of [
+    { isLevelEnabled: () => true, child: other },
+    { levels: { values: {} } },
+    { _readableState: {} },
+    { info: other, warn: other, verbose: other },
+  ]) {
+    const levels = [];
+    const logger = { log: (it) => levels.push(it.level), ...marks };
+    intercept(new Shop(), [logging({ logger })]).login();
+    t.deepEqual(levels, ['info', 'info']);
+  }
+});
+
+test('a log with two parameters is taken only if the first is an entry', (t) => {
+  const accepts = (source) => {
+    const logger = runInNewContext(`({ ${source} })`);
+    return thrownBy(() => logging({ logger })) === undefined;
+  };
+  const taken = ['log(entry, b) {}', 'log(  { level }, b) {}', 'log: function (anEntry, b) {}'];
+  const refused = ['log(entryLevel, b) {}', 'log(a, b) { write(entry); }'];
+  t.deepEqual([...taken, ...refused].filter(accepts), taken);
+});
+
+test("winston's own error listener is the only one, and a child's level is not its transports'", (t) => {
+  const { logger, entries } = winstonLog();
+  logger.on('error', () => {});
+  const child = Object.defineProperty(logger.child({}), 'level', { value: 'error' });
+  intercept(new Shop(), [logging({ logger: child })]).login();
+  t.deepEqual([logger.listenerCount('error'), entries().length], [1, 2]);
+});
+
+test('winston with no level takes every entry', (t) => {
+  const { shop, logger, entries } = logged({ level: 'silly' });
+  logger.level = '';
+  shop.login();
+  t.is(entries().length, 2);
 });

@@ -160,6 +160,11 @@ test('what following could spoil is handed on untouched, as deferred', (t) => {
     Readable.from([]),
     new ReadableStream(),
     new WritableStream(),
+    Object.assign(of(1), { total: 2 }),
+    new (class extends Observable {})(),
+    { pipe() {}, on() {} },
+    { getReader() {} },
+    { async *[Symbol.asyncIterator]() {} },
   ];
   for (const value of untouchables) {
     const { result, outcomes } = followed(() => value);
@@ -183,4 +188,136 @@ test('awaitThenables runs a foreign thenable and follows it', async (t) => {
   });
   t.is(await result, 1);
   t.deepEqual(outcomes, [{ kind: 'returned', value: 1 }]);
+});
+
+test('what only resembles a sequence, a stream or a thenable is a value', (t) => {
+  for (const value of [
+    null,
+    [1].values(),
+    { next: 1 },
+    { subscribe() {} },
+    { lift() {} },
+    { pipe() {} },
+    { on() {} },
+    { then: 'later' },
+    { [Symbol.toStringTag]: 'Generator' },
+  ]) {
+    const { result, outcomes } = followed(() => value);
+    t.is(result, value);
+    t.deepEqual(outcomes, [{ kind: 'returned', value }]);
+  }
+});
+
+test('a result that cannot be looked at has returned', (t) => {
+  const value = Object.defineProperty({}, 'then', { get: () => JSON.parse('{') });
+  const { result, outcomes } = followed(() => value);
+  t.is(result, value);
+  t.is(outcomes[0].kind, 'returned');
+});
+
+test('a generator or an Observable behind two aspects is followed by both', (t) => {
+  const kinds = [];
+  const noting = () => advice({ after: (_call, { kind }) => kinds.push(kind) });
+  const service = intercept({ *rows() {}, watch: () => of(1) }, [noting(), noting()]);
+  service.rows().next();
+  service.watch().subscribe();
+  t.deepEqual(kinds, Array(4).fill('returned'));
+});
+
+test("a followed generator's methods can be replaced and deleted, as a spy does", (t) => {
+  const { result } = followed(() => talk([]));
+  result.next = () => 'replaced';
+  t.is(result.next(), 'replaced');
+  t.true(delete result.next);
+});
+
+test('a generator whose finally yields is cancelled when it is done at last', (t) => {
+  const { result, outcomes } = followed(function* () {
+    try {
+      yield 1;
+    } finally {
+      yield 'cleaning up';
+    }
+  });
+  result.next();
+  t.deepEqual([result.return().value, outcomes], ['cleaning up', []]);
+  result.next();
+  t.deepEqual(outcomes, [{ kind: 'cancelled' }]);
+});
+
+test('a piped Observable is followed, unless it has members of its own', (t) => {
+  const values = [];
+  const { result, outcomes } = followed(() => of(1).pipe(map(String)));
+  result.subscribe({ next: (value) => values.push(value), complete: () => values.push('end') });
+  t.deepEqual([values, outcomes.length], [['1', 'end'], 1]);
+
+  const withData = Object.assign(of(1).pipe(map(String)), { total: 1 });
+  t.is(followed(() => withData).result, withData);
+});
+
+test("what an inner aspect makes of an async method's promise is followed as what it is", async (t) => {
+  for (const [replace, kind] of [
+    [(promise) => Object.assign(promise, { cancel() {} }), 'deferred'],
+    [(promise) => class extends Promise {}.resolve(promise), 'deferred'],
+    [() => ({ constructor: Promise }), 'returned'],
+    [() => undefined, 'returned'],
+  ]) {
+    let given;
+    const kinds = [];
+    const service = intercept(
+      { async run() {} },
+      [
+        advice({ after: (_call, outcome) => kinds.push(outcome.kind) }),
+        (call, next) => (given = replace(next(call))),
+      ],
+      { mode: 'inPlace' },
+    );
+    t.is(service.run(), given);
+    t.deepEqual(kinds, [kind]);
+  }
+});
+
+test("a promise with zone.js's keys is a promise, unless it has other members too", async (t) => {
+  const zoned = (members) =>
+    Object.assign(Promise.resolve(), { __zone_symbol__state: true }, members);
+  for (const [promise, kind] of [
+    [zoned(), 'returned'],
+    [zoned({ cancel() {} }), 'deferred'],
+  ]) {
+    const { result, outcomes } = followed(() => promise);
+    await result;
+    t.is(outcomes[0].kind, kind);
+  }
+});
+
+test('a query that wears the tag of a promise is not run', (t) => {
+  class Query {
+    get [Symbol.toStringTag]() {
+      return 'Promise';
+    }
+    then() {
+      t.fail();
+    }
+  }
+  const named = {
+    Promise: class {
+      [Symbol.toStringTag] = 'Promise';
+      then() {
+        t.fail();
+      }
+    },
+  };
+  for (const query of [new Query(), new named.Promise()]) t.is(followed(() => query).result, query);
+});
+
+test("plain advice leaves a plain method's ignored rejection unhandled", async (t) => {
+  const { stdout } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { advice, logging } from 'heddle/aspects';
+    process.on('unhandledRejection', (reason) => console.log(reason));
+    const target = { fail: (reason) => Promise.reject(reason), query: (reason) => ({ then: (_, reject) => reject(reason) }) };
+    intercept(target, [advice({ after() {} })]).fail('advised');
+    intercept(target, [advice({ after() {}, awaitThenables: true })]).query('awaited');
+    intercept(target, [logging({ logger: { log() {} } })]).fail('logged');`);
+  t.is(stdout, 'advised\nawaited\n');
 });

@@ -39,7 +39,9 @@ const SECRET_KEYS = words(`
   Stripe-Signature X-Hub-Signature-256 passwordResetUrl SAMLResponse client_assertion GITHUB_PAT
   client-key-data securityAnswer ssn socialSecurityNumber STRIPE_KEY _csrf xsrf consumerKey
   x-functions-key storepass keypass tokenDetails secretsByName credentialsPerType passwordAndUserName
-  secretEndpoint cookie_AT passwordSignIn`);
+  secretEndpoint cookie_AT passwordSignIn S3_KEY PUBLIC_SITE_KEY pin12 pin_hash cvv_2 dbPw
+  token_type_value passwordChangedAtHash token_endpoint_secret
+  token_usage_secret tokenCountSecret mytokens tokenstore`);
 
 const ORDINARY_KEYS = words(`
   id key code name email author authority authorId authType authMethod passenger passport bypass compass
@@ -47,7 +49,8 @@ const ORDINARY_KEYS = words(`
   primaryKey publicKey idempotencyKey keyword secretary tokenizer token_type token_endpoint secretName
   secretArn cookieName passwordChangedAt passwordPolicy refresh_token_expires_at prompt_tokens_details
   tokenUsage cardBrand cardNote creditCardLast4 postalCode statusCode hash number PUBLIC_KEY
-  ER_DUP_KEY sort_key`);
+  ER_DUP_KEY sort_key userPassed userpassing githubPath ccNumeric creditCardBrand STRIPE_KEY_ID
+  my_STRIPE_KEY tokens_usage authorization_endpoint spinCode pinBoard`);
 
 const AMOUNT_KEYS = words(`
   tokens max_tokens maxOutputTokens total_tokens tokensUsed tokenCount tokenLimit tokenBudget tokenSize tokenTtl
@@ -190,7 +193,90 @@ const TEXTS = [
   ...['4242424242424242', '5555 5555 5555 4444', '6011-1111-1111-1117', '3782 822463 10005'].map(
     (number) => `card ⟦${number}⟧ was declined`,
   ),
+  // Spacing and quoting
+  'deploy --token   ⟦hunter2⟧ now',
+  'password   =   ⟦hunter2⟧',
+  '{"name": "password", "value": ⟦"hunter2"⟧}',
+  "{ key: 'token',\n  value: ⟦'hunter2'⟧ }",
+  'name="pin" value=⟦hunter2⟧&page=2',
+  '["token", ⟦"hunter2"⟧]',
+  '<Password Type="text">⟦hunter2⟧</Password><a/>',
+  '<soap:Token>⟦hunter2⟧</soap:Token><a/>',
+  '</wsse:Password> is its end',
+  '<b>password</b> token>⟦hunter2</b>⟧\nnext',
+  '<token=⟦hunter2⟧&page=2',
+  `${'a '.repeat(20)}<token>⟦hunter2⟧</token>`,
+  'dial shop:⟦hunter2⟧@unix(/run/db)/shop',
+  'refused Bearer   ⟦hunter⟧',
+  'Bearer ⟦token123⟧',
+  'Bearer ⟦auth.hunter⟧',
+  'sent Basic ⟦abcDef⟧',
+  'sent Basic ⟦abcdef==⟧',
+  'curl --user "ann:⟦hunter2"⟧ localhost',
+  'mysql -p⟦hunter2⟧',
+  'sshpass -p⟦hunter2⟧ ssh db',
+  'redis-cli -a ⟦hunter2⟧',
+  'PING\nAUTH ⟦hunter2⟧',
+  "identified by ⟦'hunter 2⟧",
+  'identified by ⟦"hunter 2⟧',
+  'token: ⟦"hunter\n2⟧',
+  "token: ⟦'hunter\n2⟧",
+  "token: ⟦'it\\'s ''hunter'' 2'⟧, page: 2",
+  '{"pin" : ⟦-1.5⟧ , "page": 2}',
+  '{"pin":⟦1234⟧,"page":2}',
+  '{"pin":⟦12#34,"page":2}⟧',
+  'secret: ⟦>-\r\n  hunter2\r\n  more⟧\r\nuser: ann',
+  'secret: ⟦|+\n\thunter2⟧\nuser: ann',
+  "the pin, received ⟦'12'⟧, is short",
+  'the pin has a value of ⟦"12"⟧.',
+  `Too short.\nThe pin ${'is so '.repeat(14)}value ⟦"12"⟧`,
+  'token=>⟦a&b=hunter2⟧',
+  'TOKEN%3D⟦a&b=hunter2⟧',
+  'token%3d⟦hunter2⟧&page=2',
+  'token=⟦nullable⟧',
+  'token=⟦null&void⟧',
+  'token=⟦null-a,b⟧',
+  'token=⟦?)hunter2⟧',
+  'token=⟦$ab⟧',
+  'token=⟦1234⟧',
+  'max_tokens=⟦64-a⟧',
+  'token=⟦2024-01-02T03:04:05Z⟧',
+  '2024-01-02T03:04:05Z token=⟦hunter2⟧',
+  // Secrets that touch, overlap or are found out of order
+  `⟦ghp_${BODY}⟧ and token=⟦hunter2⟧`,
+  `token=⟦a ghp_${BODY} b⟧&page=2`,
+  `⟦ghp_${BODY}⟧,⟦ghp_${BODY}a⟧`,
+  'token=⟦"a pin=b"⟧ and more',
+  '⟦378282246310005⟧',
+  `https://discordapp.com/api/webhooks/⟦1/${BODY}⟧`,
+  `⟦sk-A${BODY}⟧`,
+  '⟦eyJhbGciOiJub25lIn0.⟧',
+  'postgres://ann:⟦12⟧@db',
+  'postgres://ann:⟦1a,b⟧@db/x',
+  'postgres://ann:⟦a@b:1,c⟧@db/x',
+  'postgres://ann:⟦[ab]c⟧@db/x',
+  'postgres://ann:⟦hunter2⟧@db/x?by=a@b',
+  'https://⟦a@hunter2⟧@example.test/a',
   // Nothing to hide
+  'Bearer authentication failed',
+  'Bearer auth is off',
+  'Basic principles',
+  'the AUTH command failed',
+  'run sudo-u ann:staff',
+  'a--password b',
+  'token=null',
+  'token=null&page=2',
+  'token: true\nuser: ann',
+  '{ token: undefined }',
+  'max_tokens=64',
+  'password = $12',
+  'WHERE (token = ?)',
+  'value "red"',
+  `The pin ${'is so '.repeat(17)}value "12"`,
+  `keyJhbGciOiJIUzI1NiJ9.a highp_${BODY} ask-${BODY}`,
+  '0.4242424242424242 a4242424242424242 4242424242424242-1',
+  'http://[fe80::12]/a@b',
+  'http://ann:hunter2',
   'http://host:80/@me?page=2',
   'http://[::1]:80/@me',
   'mongodb://a:27017,b:27017/shop?app=a@b',
@@ -243,6 +329,17 @@ const LISTS = [
   ['password', 'created_at'],
   ['user:1', 'token', 'firstName'],
   ['token', true],
+  ['token', null],
+  ['password', '===', R],
+  ['password', 'LIKE', R],
+  ['oauth_token', R, 'page'],
+  ['auth_token', R, 'page'],
+  ['basicAuth', R, 'page'],
+  ['token', R, 'pin', R],
+  ['id', 'token', R, 7],
+  ['host', 'token', R],
+  ['password', 'user.id'],
+  ['password?', 'is needed'],
   ['a password', 'is needed'],
 ];
 
@@ -268,6 +365,7 @@ test('a value is hidden when the field beside it gives a secret name', (t) => {
     'header values',
     'name args',
     'type value',
+    'ParameterName ParameterValues',
   ]) {
     const [name, value] = words(pair);
     t.deepEqual(copyOf({ [value]: S, [name]: 'password' }), { [value]: R, [name]: 'password' });
@@ -508,4 +606,242 @@ test("a query's parameters stay out of its error unless args is on", (t) => {
 test('what an error says after a secret word hides nothing else', (t) => {
   const error = Object.assign(new Error('Invalid token: expired'), { reason: 'expired' });
   t.like(failureOf([], error), { message: `Invalid token: ${R}`, reason: 'expired' });
+});
+
+test('a field only names the value beside it when both have their usual names', (t) => {
+  for (const value of [
+    { filename: 'password', value: 'a' },
+    { names: 'password', value: 'a' },
+    { name: 'password', interval: 'a' },
+    { name: 'password', valueType: 'a' },
+    { name: ['password'], value: 'a' },
+    { name: 'a password', value: 'a' },
+    { value: 'a' },
+  ]) {
+    t.deepEqual(copyOf(value), value);
+  }
+  t.is(copyOf({ type: 'text', name: 'password', value: S }).value, R);
+  const named = new Map(Object.entries({ name: 'color', value: 'red' }));
+  t.deepEqual(copyOf(named), { name: 'color', value: 'red' });
+});
+
+test('a secret in a list is hidden even if it reads like an operator, a column or a name', (t) => {
+  for (const secret of ['=a', 'a=', 'valid', 'idle', '1 name', 'name 1', '_', 'name'.repeat(17)]) {
+    t.deepEqual(copyOf(['password', secret, 1]), ['password', R, 1], secret);
+  }
+  t.deepEqual(copyOf(['a', 'token', 'pin', S]), ['a', 'token', R, R]);
+  const longest = `${'a'.repeat(61)}_id`;
+  t.deepEqual(copyOf(['password', longest]), ['password', longest]);
+});
+
+test('a key in redact of three letters is found inside others, and hides no missing value', (t) => {
+  const options = { redact: ['dob'] };
+  t.deepEqual(copyOf({ userDob: 1, dob: undefined }, options), { userDob: R, dob: undefined });
+  t.deepEqual(copyOf({ код: 1, имя: 2, a1: 3, a2: 4 }, { redact: ['КОД', 'a1'] }), {
+    код: R,
+    имя: 2,
+    a1: R,
+    a2: 4,
+  });
+});
+
+test('a key is read no further than a thousand characters', (t) => {
+  const valueUnder = (key) => Object.values(copyOf({ [key]: 1 }))[0];
+  t.deepEqual(
+    [995, 996].map((length) => valueUnder(`${'x'.repeat(length)}token`)),
+    [R, 1],
+  );
+});
+
+test('a path may have long positions, several brackets, or start with one', (t) => {
+  const rows = Array.from({ length: 12 }, (_, index) => index);
+  t.deepEqual(copyOf({ rows }, { redact: ['rows[11]'] }).rows, rows.with(11, R));
+  const value = { bank: { main: { iban: 1, bic: 2 } } };
+  for (const path of ['bank[main][iban]', '["main"].iban', 'bank.main.iban']) {
+    t.deepEqual(copyOf(value, { redact: [path] }).bank.main, { iban: R, bic: 2 }, path);
+  }
+  t.deepEqual(copyOf(value, { redact: ['bank.iban', '*.*.*.*.*.iban'] }), value);
+  for (const path of ['a.b[name]', 'a[name].b']) {
+    t.throws(() => logging({ redact: [path] }), { message: /malformed/ }, path);
+  }
+});
+
+test('a path may start at the error or the context', (t) => {
+  const error = Object.assign(new Error('a'), { host: 'db' });
+  t.like(failureOf([], error, { redact: ['error.host'] }), { message: 'a', host: R });
+  t.like(failureOf([], error, { redact: ['error.message', 'error.name'] }), {
+    name: R,
+    message: R,
+  });
+  const entries = [];
+  const log = logging({
+    logger: { log: (entry) => entries.push(entry) },
+    context: () => ({ user: 'ann' }),
+    redact: ['context.user'],
+  });
+  intercept({ run() {} }, [log]).run();
+  t.is(entries[0].user, R);
+});
+
+test('one bad item among good ones in redact or keep is refused', (t) => {
+  for (const options of [
+    { redact: ['a', ''] },
+    { redact: [0, 1.5] },
+    { redact: [{}] },
+    { redact: [{ a: [0], b: 0 }] },
+    { redact: [{ a: [0, -1] }] },
+    { keep: ['a', ''] },
+  ]) {
+    const message = /must be an array.* such as \['/;
+    t.throws(() => logging(options), { code: 'INVALID', message }, JSON.stringify(options));
+  }
+});
+
+test('redact is read when the aspect is made, and names no method by inheritance', (t) => {
+  const calls = [];
+  const redact = [0, { run: [1] }];
+  const log = logging({ logger: { log: ({ call }) => calls.push(call) }, args: true, redact });
+  redact.length = 0;
+  intercept({ run() {}, hasOwnProperty() {} }, [log]).run('a', 'b', 'c');
+  t.deepEqual(calls[0].args, [R, R, 'c']);
+});
+
+test("a secret in a member's name hides only a setter's value or a getter's result", (t) => {
+  const calls = [];
+  const log = logging({
+    logger: { log: ({ call }) => calls.push(call) },
+    args: true,
+    result: true,
+  });
+  const target = {
+    get color() {
+      return 'red';
+    },
+    set color(_) {},
+    getToken: () => 'a',
+    settleToken() {},
+    unsetToken() {},
+    set_token() {},
+    tokens: { setColor() {}, setPin() {}, auth() {} },
+  };
+  const service = intercept(target, [log], { accessors: true, nested: true });
+  const shown = (use) => (use(), [calls.at(-2).args, calls.at(-1).result]);
+  t.deepEqual(
+    shown(() => service.color),
+    [[], 'red'],
+  );
+  t.deepEqual(shown(() => (service.color = 'blue'))[0], ['blue']);
+  t.deepEqual(
+    shown(() => service.getToken('b')),
+    [['b'], 'a'],
+  );
+  for (const method of [service.settleToken, service.unsetToken, service.tokens.setColor]) {
+    t.deepEqual(shown(() => method('b'))[0], ['b']);
+  }
+  for (const method of [service.set_token, service.tokens.setPin, service.tokens.auth]) {
+    t.deepEqual(shown(() => method('b'))[0], [R]);
+  }
+  t.deepEqual(logged(['ann'], { keep: ['auth'] }, undefined, 'auth')[0].args, ['ann']);
+});
+
+test('a known secret is hidden each time it comes back, by the rule for its length', (t) => {
+  const messageOf = (secret, message) =>
+    failureOf([{ password: secret }], new Error(message)).message;
+  for (const [secret, message, expected = message] of [
+    [S, `${S}${S} and ${S}`, `${R}${R} and ${R}`],
+    ['abc', 'abc1 1abc éabc (abc)', `abc1 1abc éabc (${R})`],
+    ['is', `"is' 'is' -is- is"`, `"is' '${R}' -is- is"`],
+    [`basic ${S}`, `bad ${S}`, `bad ${R}`],
+    [`no Bearer ${S}`, `bad ${S}`],
+    [`Bearer ${S} more`, `bad ${S}`],
+    ['a/b'.padEnd(1000, '-'), 'a%2Fb'.padEnd(64, '-'), R],
+    ['a/b'.padEnd(1001, '-'), 'a%2Fb'.padEnd(64, '-')],
+    ['-'.repeat(70), '-'.repeat(63)],
+    ['-'.repeat(70), '-'.repeat(64), R],
+  ]) {
+    t.is(messageOf(secret, message), expected);
+  }
+  t.deepEqual(copyOf({ pin: 100, typed: 100, other: 101 }), { pin: R, typed: R, other: 101 });
+});
+
+test('a quoted secret in an argument is known without its quotes, and only then', (t) => {
+  const messageOf = (text, message) => failureOf([text], new Error(message)).message;
+  t.is(messageOf('token="hunter\n2"', 'bad hunter\n2'), `bad ${R}`);
+  t.is(messageOf('token=a"bcdef"', 'bad "bcdef'), 'bad "bcdef');
+  t.is(messageOf(`AUTH "abcdef"g`, 'bad abcdef"'), 'bad abcdef"');
+});
+
+test('a call knows two hundred different secrets at most', (t) => {
+  const secrets = Array.from({ length: 201 }, (_, index) => `word${index + 1000}`);
+  const given = [secrets.slice(0, 100), secrets.slice(0, 100), secrets.slice(100)];
+  const error = new Error('word1199 word1200');
+  t.is(failureOf([{ secrets: given }], error).message, `${R} word1200`);
+});
+
+test('what a secret holds is learnt only from its text, numbers and bytes', (t) => {
+  const secrets = {
+    get hidden() {
+      return S;
+    },
+    flag: true,
+    counts: new Uint16Array([0x6261, 0x6463]),
+  };
+  const message = '[getter] true abcd';
+  t.is(failureOf([{ secrets }], new Error(message)).message, message);
+  t.is(failureOf([Buffer.from(S)], new Error(S)).message, S);
+  t.is(
+    failureOf([{ secrets: { token: S }, user: 'someone' }], new Error(`someone ${S}`)).message,
+    `someone ${R}`,
+  );
+});
+
+test('a key of twelve characters that repeats a secret is hidden, unless it is a secret name', (t) => {
+  const keysOf = (secret) => Object.keys(copyOf({ pin: secret, [secret]: 1 }))[1];
+  const kept = ['abcdefghijk', 'the_password'];
+  t.deepEqual([...kept, 'abcdefghijkl'].map(keysOf), [...kept, R]);
+  t.deepEqual(copyOf({ [`ghp_${BODY}`]: 1 }), { [R]: 1 });
+  const long = `${'a'.repeat(64)} ghp_${BODY}`;
+  t.deepEqual(Object.keys(copyOf({ [long]: 1 })), [`${'a'.repeat(64)} ${R}`]);
+  t.deepEqual(Object.keys(copyOf({ ['a'.repeat(501)]: 1 })), [
+    `${'a'.repeat(500)}… [501 characters]`,
+  ]);
+});
+
+test("a client's error has its bodies withheld under each usual name, and no other", (t) => {
+  const N = '[not logged]';
+  const bodyIn = (holder, key, options) =>
+    failureOf([], Object.assign(new Error(), { [holder]: { [key]: 'a' } }), options)[holder][key];
+  for (const holder of words('config request req options command')) {
+    t.deepEqual([bodyIn(holder, 'data'), bodyIn(holder, 'data', { args: true })], [N, 'a']);
+  }
+  for (const holder of words('response res')) {
+    t.deepEqual([bodyIn(holder, 'data'), bodyIn(holder, 'data', { result: true })], [N, 'a']);
+  }
+  for (const key of words('_data body rawBody text json form payload params variables args')) {
+    t.is(bodyIn('request', key), N, key);
+  }
+  for (const holder of words('subcommand required features results')) {
+    t.is(bodyIn(holder, 'data'), 'a', holder);
+  }
+  for (const key of words('metadata format')) t.is(bodyIn('request', key), 'a', key);
+});
+
+test("only an error's own params, parameters and bindings are a query's", (t) => {
+  const fields = words('params parameters bindings urlparams paramsCount');
+  const error = Object.assign(new Error(), Object.fromEntries(fields.map((key) => [key, 1])));
+  const copy = failureOf([], error);
+  t.deepEqual(
+    fields.map((key) => copy[key]),
+    [...Array(3).fill('[not logged]'), 1, 1],
+  );
+});
+
+test('what stands beside an error is not withheld', (t) => {
+  const [, after] = copyOf([new Error(), { response: { data: 1 } }], { result: false });
+  t.deepEqual(after, { response: { data: 1 } });
+});
+
+test('a secret that starts at the cut of a text leaves no mark', (t) => {
+  const start = `${'x'.repeat(493)} token=`;
+  t.is(copyOf(`${start}${S}`), `${start}… [507 characters]`);
 });

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { intercept } from 'heddle';
-import { advice, events, timing } from 'heddle/aspects';
+import { advice, events, logging, timing } from 'heddle/aspects';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { lastValueFrom, Observable, of, Subject, take } from 'rxjs';
@@ -409,4 +409,154 @@ test('without setImmediate, as in a browser, an unused thenable is still deferre
     service.query();
     await service.query();`);
   t.is(stdout, 'returned\ndeferred\n');
+});
+
+test('logging follows a thenable as its caller uses it', async (t) => {
+  const outcomes = [];
+  const log = logging({ logger: { log: ({ call }) => outcomes.push(call.outcome) } });
+  await intercept({ run: () => new Query(succeed) }, [log]).run();
+  t.deepEqual(outcomes, [undefined, 'returned']);
+});
+
+test('an observer that is off leaves a thenable, a value and a promise as they are', (t) => {
+  for (const [value, awaitThenables] of [
+    [new Query(t.fail), false],
+    [1, true],
+    [Promise.resolve(), true],
+  ]) {
+    t.is(intercept({ run: () => value }, [events({ awaitThenables })]).run(), value);
+  }
+});
+
+test('then passes on its further arguments, and a value where it has no handler', async (t) => {
+  const { result } = observed(() => ({ then: (_resolve, _reject, ...more) => more }));
+  t.deepEqual(result.then(null, null, 'progress'), ['progress']);
+  t.is(await observed(() => new Query(succeed)).result.then(null, t.fail), 'rows');
+});
+
+test('a thenable may call back with an error and more', (t) => {
+  const { result, outcomes } = observed(() => ({ then: (_, reject) => reject(error, 'more') }));
+  t.deepEqual(
+    result.then(t.fail, (...received) => received),
+    [error, 'more'],
+  );
+  t.deepEqual(outcomes, [THREW]);
+});
+
+test('a catch may take classes before its handler, or no handler at all', async (t) => {
+  const filtering = () => ({
+    then() {},
+    catch: (type, handler) => fail().catch((cause) => cause instanceof type && handler(cause)),
+  });
+  const filtered = observed(filtering);
+  t.is(await filtered.result.catch(Error, () => 'fallback'), 'fallback');
+  const bare = observed(() => KINDS['an object of closures'](fail));
+  await t.throwsAsync(bare.result.catch(), { is: error });
+  t.deepEqual([filtered.outcomes, bare.outcomes], [[THREW], [THREW]]);
+});
+
+test('a catch or finally that gives no chain leaves the call to a later use', async (t) => {
+  for (const name of ['catch', 'finally']) {
+    const { result, outcomes } = observed(() => ({
+      then: (resolve) => resolve('rows'),
+      [name]: () => 'noted',
+    }));
+    t.is(result[name](t.fail), 'noted');
+    t.is(await result, 'rows');
+    t.deepEqual(outcomes, [RETURNED]);
+  }
+});
+
+test("a helper's own use of its thenable is not the caller's, and a helper may throw", async (t) => {
+  const { result, outcomes } = observed(() => ({
+    then: (resolve) => resolve('rows'),
+    peek() {
+      return this.then((value) => value.length);
+    },
+    refuse: () => JSON.parse('{'),
+  }));
+  t.is(result.peek(), 4);
+  t.throws(() => result.refuse(), { instanceOf: SyntaxError });
+  t.deepEqual(outcomes, []);
+  await result;
+  t.deepEqual(outcomes, [RETURNED]);
+});
+
+test('a builder that gave itself back is left as it was, and its methods work later', async (t) => {
+  const { result } = observed(() => new Query(succeed));
+  const { describe } = result.where().where();
+  await result;
+  t.is(Object.getPrototypeOf(result), Query.prototype);
+  t.is(describe.call(result), 'a query');
+});
+
+test('a thenable that is given again is followed again', async (t) => {
+  const query = new Query(succeed);
+  for (let round = 0; round < 2; round++) {
+    const { result, outcomes } = observed(() => query);
+    await result;
+    t.deepEqual(outcomes, [RETURNED]);
+  }
+});
+
+test('while it is watched, a thenable has its class, its getters and the methods of any object', (t) => {
+  class Named extends Query {
+    get describe() {
+      return 'a getter';
+    }
+  }
+  const { result } = observed(() => new Named(succeed));
+  t.deepEqual([result.constructor, result.describe], [Named, 'a getter']);
+  t.is(result.hasOwnProperty, Object.prototype.hasOwnProperty);
+  const literal = observed(() => ({ then() {} })).result;
+  t.is(Object.getPrototypeOf(literal), Object.prototype);
+});
+
+test('a thenable with no prototype, or whose then has members, is followed', async (t) => {
+  const then = () => (resolve) => resolve('rows');
+  for (const thenable of [
+    Object.assign(Object.create(null), { then: then() }),
+    { then: Object.assign(then(), { calls: [] }) },
+    Object.preventExtensions(Object.assign(new Query(t.fail), { then: then() })),
+  ]) {
+    const { result, outcomes } = observed(() => thenable);
+    await result;
+    t.deepEqual(outcomes, [RETURNED]);
+  }
+});
+
+test('a thenable whose then is a getter is deferred at once, and left as it was', (t) => {
+  class Lazy {
+    get then() {
+      return () => {};
+    }
+    where() {}
+  }
+  const ownGetter = Object.defineProperty(new Query(t.fail), 'then', { get: () => () => {} });
+  for (const thenable of [new Lazy(), ownGetter]) {
+    const prototype = Object.getPrototypeOf(thenable);
+    t.deepEqual(observed(() => thenable).kinds, ['deferred']);
+    t.is(Object.getPrototypeOf(thenable), prototype);
+  }
+});
+
+test('a prototype that the caller gives a thenable stays', async (t) => {
+  class Other extends Query {}
+  const { result } = observed(() => new Query(succeed));
+  Object.setPrototypeOf(result, Other.prototype);
+  await nextTurn();
+  t.is(Object.getPrototypeOf(result), Other.prototype);
+});
+
+test('an observer hands on a value that cannot be looked at, from a promise', async (t) => {
+  const value = new Proxy({}, { has: () => JSON.parse('{') });
+  const { result, kinds } = observed(async () => value);
+  t.true((await result) === value);
+  t.deepEqual(kinds, ['returned']);
+});
+
+test('an ignored failure is reported although the call had other objects as arguments', async (t) => {
+  const errors = await ignoredFailures((db) => void db.save('full', { id: 1 }, null));
+  t.is(errors.length, 1);
+  t.regex(errors[0].message, /Await it, or add a catch\.$/);
 });

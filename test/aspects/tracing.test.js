@@ -11,10 +11,14 @@ import { advice, events, logging, timing, tracing } from 'heddle/aspects';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { concat, defer, lastValueFrom, of, switchMap, timer } from 'rxjs';
-import { thrownBy } from '../support/index.js';
+import { evaluate, thrownBy } from '../support/index.js';
 import { faults } from '../support/logs.js';
 
 context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+
+const throwing = (error) => () => {
+  throw error;
+};
 
 function traced(options) {
   const exporter = new InMemorySpanExporter();
@@ -112,6 +116,20 @@ test('whatever is thrown, the span has its message and its type', (t) => {
     [undefined, '_OTHER', 'undefined'],
     [{ status: 404 }, '_OTHER', ''],
     [Object.create(null), '_OTHER', ''],
+    [{ name: '', code: 'E_STOCK' }, 'E_STOCK', ''],
+    [{ name: {}, code: 0 }, '0', ''],
+    [{ message: 'sold out', stack: 'at shop' }, '_OTHER', 'sold out'],
+    [{ message: 404 }, '_OTHER', ''],
+    [
+      new (class Refusal {
+        name = 'other';
+      })(),
+      'Refusal',
+      '',
+    ],
+    [new SoldOut(), 'SoldOut', ''],
+    [Object.assign(new SoldOut('a'), { name: '', code: 'E_STOCK' }), 'SoldOut', 'a'],
+    [runInNewContext('new (class Far extends Error {})()'), 'Far', ''],
   ];
   for (const [error, type, message] of FAILURES) {
     const { status, attributes, exception } = spanOfFailure(error);
@@ -196,4 +214,96 @@ test.serial('a stack limit of zero, or one that the method sets, is left alone',
   });
   service.set(0);
   t.deepEqual([Error.stackTraceLimit, service.get()], [0, 0]);
+});
+
+/** A tracer whose one span notes what it is told. */
+function notingTracer() {
+  const told = { setAttribute: [], setStatus: [], recordException: [], end: [] };
+  const noting = (name) => [name, (first) => told[name].push(first)];
+  const span = Object.fromEntries(Object.keys(told).map(noting));
+  return { told, tracer: { startActiveSpan: (_name, _options, work) => work(span) } };
+}
+
+function failWith(error, options) {
+  thrownBy(() => intercept({ fail: throwing(error) }, [tracing(options)]).fail());
+}
+
+test('the tracer gets an error as it is, and anything else in a form that it records', (t) => {
+  const exceptionOf = (error) => {
+    const { told, tracer } = notingTracer();
+    failWith(error, { tracer });
+    return told.recordException[0];
+  };
+  for (const error of [new Error('a'), new DOMException('a'), 'sold out']) {
+    t.is(exceptionOf(error), error);
+  }
+  t.is(exceptionOf(''), '_OTHER');
+  t.deepEqual(exceptionOf({ code: 7, message: 'a', stack: 1 }), {
+    name: '7',
+    code: 7,
+    message: 'a',
+    stack: undefined,
+  });
+});
+
+test('an error that cannot be read still fails and ends its span', (t) => {
+  const { told, tracer } = notingTracer();
+  const { messages, onError } = faults();
+  const error = Object.defineProperty({}, 'message', { get: () => JSON.parse('{') });
+  failWith(error, { tracer, onError });
+  t.deepEqual([told.setStatus, told.end.length], [[{ code: SpanStatusCode.ERROR }], 1]);
+  t.deepEqual(messages, ['tracing: The tracer failed. The call went on.']);
+});
+
+test("a success sets no status, and an Observable's span ends with its first subscription", (t) => {
+  const { told, tracer } = notingTracer();
+  const { messages, onError } = faults();
+  const source = intercept({ watch: () => of(1) }, [tracing({ tracer, onError })]).watch();
+  source.subscribe();
+  source.subscribe();
+  t.deepEqual([told.setStatus, told.end.length, messages], [[], 1, []]);
+});
+
+test('with redact: true, only secrets are hidden', (t) => {
+  const { status } = spanOfFailure(new Error('no lamp for hunter2'), { redact: true }, 'lamp', {
+    password: 'hunter2',
+  });
+  t.is(status.message, 'no lamp for [redacted]');
+});
+
+test("a query's catch and finally handlers run in the caller's span", async (t) => {
+  const { wrap, spans } = traced();
+  const work = () => nextTurn().then(throwing(new Error()));
+  const db = wrap('Db', {
+    query: () => ({
+      then: (...handlers) => work().then(...handlers),
+      catch: (handler) => work().catch(handler),
+      finally: (handler) => work().finally(handler),
+    }),
+    close() {},
+  });
+  for (const name of ['catch', 'finally']) {
+    await wrap('Api', { run: () => db.query()[name](db.close) })
+      .run()
+      .catch(() => {});
+    const [close, run] = ['Db.close', 'Api.run'].map((it) =>
+      spans().findLast((span) => span.name === it),
+    );
+    t.is(close.parentSpanContext.spanId, run.spanContext().spanId, name);
+  }
+});
+
+test('without a context manager, or the API itself, results are still followed', async (t) => {
+  const { stdout } = await evaluate(`
+    import { intercept } from 'heddle';
+    import { tracing } from 'heddle/aspects';
+    const span = { setAttribute() {}, end: () => console.log('ended') };
+    const tracer = { startActiveSpan: (_name, _options, work) => work(span) };
+    const service = intercept({ *rows() { yield 1; } }, [tracing({ tracer })]);
+    console.log(...service.rows());
+    const early = service.rows();
+    const context = { active() {}, with: () => console.log('entered no context') };
+    globalThis[Symbol.for('opentelemetry.js.api.1')] = { context };
+    console.log(...early);`);
+  t.is(stdout, 'ended\n1\nended\n1\n');
 });

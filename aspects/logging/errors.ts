@@ -41,7 +41,7 @@ export function isQueryParameters(key: string): boolean {
 /** The stack starts with the message, whose own lines may look like frames. */
 export function stackFrames({ stack, message }: Error): string[] {
   if (typeof stack !== 'string') return [];
-  const start = typeof message === 'string' && message ? stack.indexOf(message) : -1;
+  const start = typeof message === 'string' ? stack.indexOf(message) : -1;
   const end = start < 0 ? 0 : start + message.length;
   const lines = stack.slice(end, end + LONGEST_TRACE).split('\n');
   // V8 starts a frame with "at". Other engines write `name@url:line:column`.

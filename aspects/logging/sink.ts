@@ -64,8 +64,7 @@ function otherSink(logger: AnyLogger, level: string): Sink | undefined {
   }
   if (hasMethods(logger, 'log')) {
     const entrySink: Sink = { isEnabled, write: (entry) => logger.log(entry) };
-    const isWinstonModule = hasMethods(logger, 'createLogger', 'unhandleExceptions');
-    if (isWinstonModule || ENTRY_PARAMETER.test(String(logger.log))) return entrySink;
+    if (ENTRY_PARAMETER.test(String(logger.log))) return entrySink;
     const isNest = hasMethods(logger, 'warn', 'verbose') && !('info' in logger);
     if (isNest) return nestSink(logger, level === 'info' ? 'log' : level);
     // With two parameters, it could take a level and a message, or a message and its fields.

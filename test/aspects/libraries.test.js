@@ -31,3 +31,8 @@ test('in a worker, the default logger is the console', async (t) => {
   t.is(stdout, '\ndebug #1 Object.fail called\n\ntrue\n');
   t.regex(stderr, /^error #1 Object.fail threw/);
 });
+
+test('the global require of a REPL is not used to load them', async (t) => {
+  const { stdout } = await evaluate(`globalThis.require = () => process.exit(1); ${PROGRAM}`);
+  t.regex(stdout, /\nwinston\ntrue\n$/);
+});

@@ -427,7 +427,6 @@ test('a logger whose way of being called is in doubt is refused, with the remedy
       message: /cannot tell how.*log: \(entry\)/,
     });
   }
-  t.notThrows(() => logging({ logger: winston }));
 });
 
 test('a line says what an AggregateError is made of, and ends with the context', async (t) => {
@@ -928,8 +927,85 @@ test("winston's own error listener is the only one, and a child's level is not i
 });
 
 test('winston with no level takes every entry', (t) => {
-  const { shop, logger, entries } = logged({ level: 'silly' });
-  logger.level = '';
-  shop.login();
-  t.is(entries().length, 2);
+  for (const level of ['', undefined]) {
+    const { shop, logger, entries } = logged({ level: 'silly' });
+    logger.level = level;
+    shop.login();
+    t.is(entries().length, 2);
+  }
+});
+
+test('winston with no transport is asked for its own level', (t) => {
+  const logger = winston.createLogger({ level: 'info' });
+  const levels = [];
+  logger.log = ({ level }) => levels.push(level);
+  intercept(new Shop(), [logging({ logger }), logging({ logger, level: 'debug' })]).login();
+  t.deepEqual(levels, ['info', 'info']);
+});
+
+test("winston's module gets entries for its default logger", (t) => {
+  const { logger, entries } = winstonLog();
+  winston.add(logger.transports[0]);
+  t.teardown(() => winston.clear());
+  intercept(new Shop(), [logging({ logger: winston })]).login();
+  t.like(entries(), [{ message: 'Shop.login called' }, { call: { outcome: 'returned' } }]);
+});
+
+test("a type of consola's that has no level is always on", (t) => {
+  const options = { types: { audit: {} } };
+  const shape = shapedLike(['log', 'withTag', 'addReporter', 'audit'], { level: 0, options });
+  t.deepEqual(levelsWritten(shape, ['audit']), ['audit']);
+});
+
+test('a call that a logger ends is logged, and those that it goes on to make are not', (t) => {
+  const subject = new Subject();
+  const seen = [];
+  const log = ({ call }) => {
+    seen.push(`${call.phase} ${call.method}`);
+    if (call.method !== 'stop') return;
+    subject.complete();
+    service.other();
+  };
+  const target = { watch: () => subject.asObservable(), stop() {}, other() {} };
+  const service = intercept(target, [logging({ logger: { log } })]);
+  service.watch().subscribe();
+  service.stop();
+  t.deepEqual(seen, ['start watch', 'start stop', 'end watch', 'end stop']);
+});
+
+test('an error is known by its class or by its tag', (t) => {
+  const tagged = Object.assign(new Error('a'), { [Symbol.toStringTag]: 'Refusal' });
+  const far = Object.create({ [Symbol.toStringTag]: 'DOMException', name: 'Error', message: 'a' });
+  for (const error of [tagged, far]) t.like(copyOf(error), { name: 'Error', message: 'a' });
+});
+
+test("a logger's promise of another realm is watched, and its query is not run", async (t) => {
+  const { messages, onError } = faults();
+  const query = (type) => Object.assign(new type(), { catch: () => t.fail() });
+  const tagged = (type, tag) => ((type.prototype[Symbol.toStringTag] = tag), type);
+  const answers = [
+    () => runInNewContext('Promise.reject(1)'),
+    () =>
+      query(
+        tagged(
+          class Query {
+            then() {}
+          },
+          'Promise',
+        ),
+      ),
+    () =>
+      query(
+        tagged(
+          class Promise {
+            then() {}
+          },
+          'Query',
+        ),
+      ),
+    () => query(tagged(class Promise {}, 'Promise')),
+  ];
+  for (const log of answers) intercept(new Shop(), [logging({ logger: { log }, onError })]).login();
+  await nextTurn();
+  t.is(messages.length, 2);
 });

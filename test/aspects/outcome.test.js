@@ -1,6 +1,6 @@
 import test from 'ava';
 import { intercept } from 'heddle';
-import { advice } from 'heddle/aspects';
+import { advice, retry } from 'heddle/aspects';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import {
@@ -14,6 +14,7 @@ import {
   throwError,
 } from 'rxjs';
 import { evaluate, thrownBy } from '../support/index.js';
+import { faults } from '../support/logs.js';
 
 /** Calls the method behind advice, and gives its result and the outcomes so far. */
 function followed(run, options) {
@@ -320,4 +321,17 @@ test("plain advice leaves a plain method's ignored rejection unhandled", async (
     intercept(target, [advice({ after() {}, awaitThenables: true })]).query('awaited');
     intercept(target, [logging({ logger: { log() {} } })]).fail('logged');`);
   t.is(stdout, 'advised\nawaited\n');
+});
+
+test('an aspect that cannot take a result says what it was, and what to do', (t) => {
+  for (const [run, kind, remedy] of [
+    [() => talk([]), 'a generator', 'Leave'],
+    [() => talkLater([]), 'an async generator', 'Leave'],
+    [() => new Subject(), 'a stream, Subject or iterator', 'Leave'],
+    [() => ({ then() {} }), 'a foreign thenable', 'Set awaitThenables: true, or leave'],
+  ]) {
+    const { messages, onError } = faults();
+    intercept({ run }, [retry({ attempts: 2, onError })]).run();
+    t.regex(messages[0], new RegExp(`Object.run returned ${kind}, .*\\. ${remedy} the method out`));
+  }
 });

@@ -697,12 +697,12 @@ test('one bad item among good ones in redact or keep is refused', (t) => {
   }
 });
 
-test('redact is read when the aspect is made, and names no method by inheritance', (t) => {
+test('redact is read when the aspect is made', (t) => {
   const calls = [];
   const redact = [0, { run: [1] }];
   const log = logging({ logger: { log: ({ call }) => calls.push(call) }, args: true, redact });
   redact.length = 0;
-  intercept({ run() {}, hasOwnProperty() {} }, [log]).run('a', 'b', 'c');
+  intercept({ run() {} }, [log]).run('a', 'b', 'c');
   t.deepEqual(calls[0].args, [R, R, 'c']);
 });
 

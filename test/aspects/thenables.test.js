@@ -326,16 +326,19 @@ test('an observer invents no unhandled rejection, and hides none of an async met
   const { stdout } = await evaluate(`
     import { intercept } from 'heddle';
     import { advice, timing } from 'heddle/aspects';
+    import { runInNewContext } from 'node:vm';
     process.on('unhandledRejection', (reason) => console.log(reason));
     const handled = () => { const promise = Promise.reject('handled'); promise.catch(() => {}); return promise; };
     const service = intercept({
       handled,
+      far: runInNewContext('async () => { throw "of another realm"; }'),
       async ignored() { throw 'of an async method'; },
       extras: () => Object.assign(Promise.reject('of a promise with extras'), { cancel() {} }),
       query: (reason) => ({ then: (...handlers) => Promise.reject(reason).then(...handlers), handled, async exec() { throw reason; } }),
     }, [timing(), advice({ after() {}, followThenables: true }), timing()]);
     service.handled();
     service.ignored();
+    service.far();
     service.extras();
     service.query().handled();
     service.query('of a chain').then(() => {});
@@ -345,6 +348,7 @@ test('an observer invents no unhandled rejection, and hides none of an async met
     'of a promise with extras',
     'of an async helper',
     'of an async method',
+    'of another realm',
   ]);
 });
 
@@ -559,4 +563,14 @@ test('an ignored failure is reported although the call had other objects as argu
   const errors = await ignoredFailures((db) => void db.save('full', { id: 1 }, null));
   t.is(errors.length, 1);
   t.regex(errors[0].message, /Await it, or add a catch\.$/);
+});
+
+test('a call goes on watching a thenable when an earlier call has given up on it', async (t) => {
+  const query = new Query(succeed);
+  let later;
+  setImmediate(() => (later = observed(() => query)));
+  const earlier = observed(() => query);
+  await nextTurn();
+  await query;
+  t.deepEqual([earlier.kinds, later.kinds], [['deferred'], ['returned']]);
 });

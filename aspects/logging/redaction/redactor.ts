@@ -34,7 +34,7 @@ export class Redactor {
   }
 
   /** The first `length` characters of a text. What it hides in `isInput` it hides from then on. */
-  text(text: string, length: number, isInput = false): string {
+  text(text: string, length: number, isInput: boolean): string {
     // It is searched with a margin, so that the cut cannot hide the end of a secret from the rules.
     const searched = cut(text, 2 * length);
     const spans = secretsIn(searched, this.rules.keys);

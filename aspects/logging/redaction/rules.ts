@@ -70,7 +70,7 @@ export class RedactionRules {
     const method = String(name);
     const listed = this.#redact.flatMap((item) => {
       if (typeof item !== 'object') return typeof item === 'number' ? item : [];
-      return Object.hasOwn(item, method) ? (item[method] ?? []) : [];
+      return item[method] ?? [];
     });
     const positions = listed.filter((item) => typeof item === 'number');
     const ownName = method.slice(method.lastIndexOf('.') + 1);

@@ -2,7 +2,7 @@ import test from 'ava';
 import { all, Container, factory, isIntercepted, keyed, lazy, named, token, where } from 'heddle';
 import { validation } from 'heddle/aspects';
 import { z } from 'zod';
-import { deferred, passThrough, step, watcher } from '../../support/index.js';
+import { collectGarbage, deferred, passThrough, step, watcher } from '../../support/index.js';
 import { containerOf, service } from '../../support/services.js';
 
 const Key = token('Key');
@@ -335,4 +335,45 @@ test('a container-wide aspect may expect a method that some other binding can ha
   t.false(passes((it) => it.toValue({})));
   t.false(passes((it) => it.toValue(1)));
   t.false(passes((it) => it.toScopeValue()));
+});
+
+test('a container keeps no transient that it has wrapped, be it a function or one with arrow fields', async (t) => {
+  class Job {
+    run = () => this;
+  }
+  const references = [];
+  const noted = (made) => (references.push(new WeakRef(made)), made);
+  const container = new Container().intercept(passThrough);
+  container.bind(Job).toFactory(() => noted(new Job()));
+  container.bind(Key).toFactory(() => noted(() => {}));
+  container.get(Job).run();
+  container.get(Key)();
+  await collectGarbage();
+  t.deepEqual(
+    references.map((reference) => reference.deref()),
+    [undefined, undefined],
+  );
+  await container.dispose();
+});
+
+test("verify lets a binding's aspect expect an arrow field, and lists one wrong name once", (t) => {
+  const expecting = (name) => ({ name: 'a', expects: [name], weave: () => passThrough });
+  class Finder {
+    find = () => {};
+  }
+  const container = new Container();
+  container.bind(Finder).toSelf().intercept(expecting('find'));
+  t.notThrows(() => container.verify());
+  for (const key of [Key, Map]) container.bind(key).to(Finder).intercept(expecting('fnid'));
+  t.is(t.throws(() => container.verify()).problems.length, 1);
+});
+
+test('a container-wide aspect that is not aimed may expect a method that nothing has yet', (t) => {
+  const Service = service('Service');
+  const container = containerOf(Service).intercept({
+    name: 'a',
+    expects: ['find'],
+    weave: () => passThrough,
+  });
+  t.is(container.get(Service).run(), 'Service');
 });

@@ -461,3 +461,31 @@ test('a method is run again to find a borrowed pool only if all that it does is 
     t.is(trace.length === 0, isBorrowed, reader);
   }
 });
+
+test('a second dispose waits for the first, also after a disposer has run', async (t) => {
+  const [trace, gate] = [[], deferred()];
+  const container = new Container();
+  container
+    .bind(Key)
+    .toFactory(() => ({}))
+    .onDeactivation(async () => trace.push(await gate.promise));
+  const scope = container.createScope();
+  scope.get(Key);
+  const first = scope.dispose();
+  await nextTurn();
+  const second = scope.dispose().then(() => trace.push('second'));
+  await nextTurn();
+  gate.resolve('closed');
+  await Promise.all([first, second]);
+  t.deepEqual(trace, ['closed', 'second']);
+});
+
+test("what a lazy dependency gives after its holder was handed out is the caller's", async (t) => {
+  const trace = [];
+  const Part = disposable(trace, 'Part');
+  const container = containerOf(Part);
+  container.bind(Key).to(service('Holder', lazy(Part)));
+  container.get(Key).deps[0]();
+  await container.dispose();
+  t.deepEqual(trace, []);
+});

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { Container, lazy, named, token } from 'heddle';
 import { evaluate } from '../../support/index.js';
-import { containerOf, disposable, service } from '../../support/services.js';
+import { chainOf, containerOf, disposable, service } from '../../support/services.js';
 
 const Key = token('Key');
 
@@ -169,3 +169,33 @@ for (const flags of [[], ['--disallow-code-generation-from-strings']]) {
     t.is(stderr + stdout, '300 [{},"old",null]\nTop,Leaf\nnew\n');
   });
 }
+
+test('resolutions may nest two hundred deep, and no more', (t) => {
+  let left;
+  const container = new Container();
+  container.bind(Key).toFactory(() => (--left > 0 ? container.get(Key) : 'bottom'));
+  left = 200;
+  t.is(container.get(Key), 'bottom');
+  left = 201;
+  t.throws(() => container.get(Key), { code: 'TOO_DEEP' });
+});
+
+test('explain cuts a graph off only below the six hundredth level', (t) => {
+  const lastLineOf = (length) => {
+    const keys = Array.from({ length }, (_, index) => token(`K${index}`));
+    const container = new Container();
+    keys.forEach((key, at) => container.bind(key).toFactory(() => {}, keys.slice(at + 1, at + 2)));
+    return container.explain(keys[0]).split('\n').at(-1).trim();
+  };
+  t.is(lastLineOf(601), '└─ K600: factory [transient]');
+  t.is(lastLineOf(602), '└─ K600: factory [transient] (too deep)');
+});
+
+test('one decorator around two bindings of a key, of which one needs the other, is no cycle', (t) => {
+  const container = new Container();
+  container.bind(Key).to(service('Primary', named(Key, 'spare')));
+  container.bind(Key).to(service('Spare')).named('spare');
+  container.decorate(Key).with(service('Wrapper', Key));
+  container.verify();
+  t.deepEqual(chainOf(container.get(Key)), ['Wrapper', 'Primary', 'Wrapper', 'Spare']);
+});

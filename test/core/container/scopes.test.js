@@ -161,3 +161,12 @@ test('without heddle/node, work runs unwatched', (t) => {
     'done',
   );
 });
+
+test.serial('a scope that built nothing leaves nothing behind', async (t) => {
+  const container = new Container();
+  const serve = async (count) => {
+    for (let request = 0; request < count; request++) await container.createScope().dispose();
+  };
+  t.true((await heapGrowth(serve, 50_000)) < 1e6);
+  await container.dispose();
+});

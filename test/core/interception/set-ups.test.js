@@ -2,10 +2,11 @@ import 'reflect-metadata';
 import test from 'ava';
 import { buildSync, transformSync } from 'esbuild';
 import * as heddle from 'heddle';
+import { runInScope } from 'heddle/node';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
-import { folder, passThrough, ROOT, step, tsc, watcher } from '../../support/index.js';
+import { evaluate, folder, passThrough, ROOT, step, tsc, watcher } from '../../support/index.js';
 
 const { intercept, intercepted, where } = heddle;
 const joinPointOf = (target, name = 'run') =>
@@ -224,4 +225,39 @@ test('what one copy of Heddle leaves for another keeps its name', (t) => {
   for (const name of ['patches', 'marks', 'question', 'platform']) {
     t.true(hiddenOn(globalThis).includes(`heddle.${name}`), name);
   }
+});
+
+test('@intercepted keeps metadata under a library that has no registry to hook into', async (t) => {
+  const { stdout, stderr } = await evaluate(`import { intercepted } from 'heddle';
+    const entries = [];
+    const at = (target, member) => entries.filter((it) => it.target === target && it.member === member);
+    Reflect.defineMetadata = (key, value, target, member) => entries.push({ key, value, target, member });
+    Reflect.getOwnMetadataKeys = (target, member) => at(target, member).map(({ key }) => key);
+    Reflect.getOwnMetadata = (key, target, member) => at(target, member).find((it) => it.key === key).value;
+    const [ofInstances, ofClass] = [Symbol(), Symbol()];
+    class Base { $größe = 1; }
+    class Shop extends Base { field = 1; [ofInstances]() {} static [ofClass]() {} }
+    const members = [undefined, 'field', '$größe', ofInstances, ofClass];
+    for (const member of members) Reflect.defineMetadata('role', 'admin', Shop, member);
+    const Decorated = intercepted((call, next) => next(call))(Shop);
+    console.log(members.map((member) => at(Decorated, member).map(({ value }) => value)).join(' '));`);
+  t.is(stderr + stdout, 'admin admin admin admin admin\n');
+});
+
+test('a rewritten async method is still known inside a wrapper of any kind', (t) => {
+  const compiled = () =>
+    runInNewContext('(function () { return __async(this, null, function* () {}); })');
+  for (const aspects of [[], [passThrough]]) {
+    t.true(joinPointOf({ run: intercept({ run: compiled() }, aspects).run }).isAsync);
+  }
+});
+
+test("heddle/node runs another copy's container in a scope", async (t) => {
+  const { Container } = await secondCopy(t);
+  const container = new Container();
+  container.bind(String).toScopeValue();
+  t.is(
+    await runInScope(container, (scope) => (scope.provide(String, 'id'), container.get(String))),
+    'id',
+  );
 });

@@ -127,3 +127,18 @@ test('malformed handlers and options are refused when the aspect is made', (t) =
   t.throws(() => around({ count: double }, { name: '' }), refused(/name .* non-empty string/));
   t.throws(() => intercept(new Products(), [around]), refused(/Write around\(\)/));
 });
+
+test('a symbol that holds no handler is let be, but none may hold one', (t) => {
+  const tagged = { count: double, [Symbol.toStringTag]: 'Doubling' };
+  t.is(intercept(new Products(), [around(tagged)]).count(), 6);
+  t.throws(() => around({ ...tagged, [Symbol.iterator]: double }), refused(/under a symbol/));
+});
+
+test('handlers may be inherited from an object that has no prototype', (t) => {
+  const handlers = Object.create(Object.assign(Object.create(null), { count: double }));
+  t.deepEqual(around(handlers).expects, ['count']);
+});
+
+test('the error for a malformed option names around', (t) => {
+  t.throws(() => around({ count: double }, { odrer: 1 }), refused(/^around\(\) has no option/));
+});

@@ -14,7 +14,7 @@ import {
 import { intercept } from 'heddle';
 import { cache, policy, retry, timeout, validation } from 'heddle/aspects';
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { getEventListeners, once } from 'node:events';
+import { EventEmitter, getEventListeners, once } from 'node:events';
 import { Readable } from 'node:stream';
 import { mock } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -32,7 +32,7 @@ import {
   throwError,
 } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { deferred, evaluate } from '../support/index.js';
+import { deferred, evaluate, thrownBy } from '../support/index.js';
 import { faults } from '../support/logs.js';
 
 const around = (aspect, run) => intercept({ run }, [aspect], { label: 'Api' }).run;
@@ -310,7 +310,7 @@ test.serial("a policy's retry makes no second try with a stream among the argume
     t.is(await around(aspect, wrap(flaky(2)))({ body: 'text' }), 3);
   }
   t.is(printed.callCount(), 1);
-  t.regex(printed.calls[0].arguments[1], /Api\.run was not retried/);
+  t.regex(printed.calls[0].arguments[1], /^heddle policy: Api\.run was not retried/);
 });
 
 test('retry calls a method again when its Observable fails', async (t) => {
@@ -491,4 +491,270 @@ test('the timeout of an Observable follows the virtual time of a marble test', (
     [1000, 'a'],
     [5000, 'TIMEOUT'],
   ]);
+});
+
+test('each malformed option is refused by name when the aspect is made', (t) => {
+  const common = { awaitThenables: 1, onError: console };
+  for (const [make, good, bad] of [
+    [retry, { attempts: 1 }, { attempts: undefined, delayMs: -1, when: true, ...common }],
+    [timeout, { ms: 1 }, { ms: undefined, ...common }],
+  ]) {
+    for (const [name, value] of Object.entries(bad)) {
+      t.throws(() => make({ ...good, [name]: value }), {
+        code: 'INVALID',
+        message: new RegExp(`option ${name} of ${make(good).name}\\(\\)`),
+      });
+    }
+  }
+  for (const runner of [undefined, {}, () => {}]) {
+    t.throws(() => policy(runner), { code: 'INVALID', message: /execute/ });
+  }
+});
+
+test('each aspect has its name, and gives it in its reports', (t) => {
+  const { messages, onError } = faults();
+  const aspects = [retry({ attempts: 1, onError }), timeout({ ms: 1, onError })];
+  for (const aspect of aspects) {
+    for (const result of ['a plain value', Readable.from([])]) around(aspect, () => result)();
+  }
+  t.deepEqual(
+    [...aspects, policy(bulkhead(1))].map(({ name }) => name),
+    ['retry', 'timeout', 'policy'],
+  );
+  t.deepEqual(
+    messages.map((message) => message.split(':')[0]),
+    ['retry', 'timeout'],
+  );
+});
+
+/** Whether a method that fails once, with these arguments, is tried again. */
+function isRetried(...args) {
+  const attempt = flaky(1);
+  thrownBy(() => around(retry({ attempts: 2, onError() {} }), attempt)(...args));
+  return attempt.tries === 2;
+}
+const stream = () => [1].values();
+const below = (levels, value) => (levels === 0 ? value : { inner: below(levels - 1, value) });
+
+test('retry takes for a stream only what a try can use up', (t) => {
+  const cycle = {};
+  cycle.self = cycle;
+  for (const arg of [
+    new Request('http://localhost/'),
+    { bodyUsed: false },
+    { body: 'text' },
+    { next: 'page 2' },
+    new Set([1]),
+    cycle,
+    null,
+  ]) {
+    t.true(isRetried(arg));
+  }
+  t.false(isRetried(new Request('http://localhost/', { method: 'POST', body: 'text' })));
+});
+
+test('retry looks for a stream three levels down, in data only, and runs no getter', (t) => {
+  for (const arg of [below(3, stream()), new Map([[1, stream()]]), [null, 1, stream()]]) {
+    t.false(isRetried(arg));
+  }
+  for (const arg of [
+    below(4, stream()),
+    Object.assign(new EventEmitter(), { socket: stream() }),
+    Object.assign(() => {}, { body: stream() }),
+    Object.assign(new Uint8Array(1), { body: stream() }),
+    Object.defineProperty({}, 'body', { get: stream, enumerable: true }),
+  ]) {
+    t.true(isRetried(arg));
+  }
+});
+
+test('the search for a stream shares 10,000 values between the lists of a level, 100 each at least', (t) => {
+  const streamAt = (place) => [...Array(place - 1).fill(0), stream()];
+  const empty = (count) => Array.from({ length: count }, () => []);
+  for (const [others, last] of [
+    [0, 10_000],
+    [1, 5000],
+    [999, 100],
+  ]) {
+    t.false(isRetried(...empty(others), streamAt(last)));
+    t.true(isRetried(...empty(others), streamAt(last + 1)));
+  }
+});
+
+test('the search for a stream leaves a level once it has seen 20,000 objects there', (t) => {
+  const lists = (count, item) => Array.from({ length: count }, () => Array(100).fill(item));
+  t.false(isRetried(...lists(199, {}), [stream()]));
+  t.true(isRetried(...lists(200, {}), [stream()]));
+  t.false(isRetried(...lists(200, 'text'), [stream()]));
+});
+
+test('retry obeys a signal among the arguments or their fields, and nothing that looks like one', (t) => {
+  t.deepEqual(
+    [0, 1, 2].map((levels) => isRetried(below(levels, AbortSignal.abort()))),
+    [false, false, true],
+  );
+  t.true(isRetried({ aborted: true }));
+});
+
+test.serial('retry first waits 50 ms by default, and adds up to half as jitter', async (t) => {
+  const { setTimeout } = globalThis;
+  const waits = [];
+  mock.method(globalThis, 'setTimeout', (callback, ms) => (waits.push(ms), setTimeout(callback)));
+  mock.method(Math, 'random', () => 0.5);
+  t.teardown(() => mock.restoreAll());
+  await SHAPES['a promise'](retry({ attempts: 3 }), flaky(2));
+  t.deepEqual(waits, [62.5, 125]);
+});
+
+test('a when or delayMs that fails is named in the report', async (t) => {
+  const { messages, onError } = faults();
+  for (const options of [{ when: async () => true }, { delayMs: () => JSON.parse('{') }]) {
+    await SHAPES['a promise'](retry({ attempts: 2, onError, ...options }), flaky(1)).catch(
+      () => {},
+    );
+  }
+  t.regex(messages.join('\n'), /^retry: when\(\) failed.*\nretry: delayMs\(\) failed.*$/);
+});
+
+test('a retry that has stopped waiting leaves the others on its signal listening', async (t) => {
+  const controller = new AbortController();
+  const after = (delayMs) => around(retry({ attempts: 2, delayMs }), async (attempt) => attempt());
+  const waiting = after(1e6)(flaky(1), controller.signal);
+  t.is(await after(0)(flaky(1), controller.signal), 2);
+  t.is(getEventListeners(controller.signal, 'abort').length, 1);
+  controller.abort(new Error('left'));
+  await t.throwsAsync(waiting, { message: 'left' });
+});
+
+test('a sync throw before the first Observable counts as a try', async (t) => {
+  const attempt = flaky(9);
+  const method = () => (attempt.tries === 0 ? attempt() : defer(attempt));
+  await t.throwsAsync(lastValueFrom(around(retry({ attempts: 3, delayMs: 0 }), method)()), {
+    message: 'try 3',
+  });
+});
+
+test.serial('no timer is left after a failure in time, or after an abort', async (t) => {
+  const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
+  const before = timers();
+  await t.throwsAsync(SHAPES['a promise'](timeout({ ms: 5000 }), flaky(1)), { message: 'try 1' });
+  const controller = new AbortController();
+  const waiting = around(retry({ attempts: 2, delayMs: 5000 }), async () => flaky(1)())(
+    controller.signal,
+  );
+  await nextTurn();
+  controller.abort(new Error('left'));
+  await t.throwsAsync(waiting);
+  t.true(timers() <= before);
+});
+
+test('timeout passes on the steps of an async generator, and reports one that fails to close', async (t) => {
+  const { messages, onError } = faults();
+  const gate = deferred();
+  const rows = around(timeout({ ms: 1, onError }), async function* () {
+    try {
+      yield 'first';
+      yield await gate.promise;
+    } finally {
+      JSON.parse('{');
+    }
+  })();
+  t.deepEqual(await rows.next(), { value: 'first', done: false });
+  await t.throwsAsync(rows.next(), { code: 'TIMEOUT' });
+  gate.resolve();
+  await nextTurn();
+  t.deepEqual(messages, ['timeout: A generator failed to close after its timeout.']);
+});
+
+/** A policy that runs the work once, and gives it this context. */
+const giving = (context) => policy({ execute: async (work) => work(context) });
+const newSignal = () => new AbortController().signal;
+
+test('policy replaces only the signal, and only where the policy has one of its own', async (t) => {
+  const signal = newSignal();
+  const others = [
+    null,
+    'text',
+    { page: 1 },
+    [1],
+    new (class {
+      signal = signal;
+    })(),
+  ];
+  const echo = async (...args) => args;
+  const [options, ...rest] = await around(giving({ signal: newSignal() }), echo)(
+    { page: 1, signal },
+    ...others,
+  );
+  t.deepEqual([options.page, options.signal === signal, options.signal.aborted], [1, false, false]);
+  for (const [at, arg] of others.entries()) t.is(rest[at], arg);
+
+  for (const context of [undefined, 1, {}, { signal: 'SIGTERM' }, { signal }]) {
+    t.is((await around(giving(context), echo)(signal))[0], signal);
+  }
+});
+
+test("policy leaves no listener on the policy's signal when the method throws at once", async (t) => {
+  const signal = newSignal();
+  await t.throwsAsync(around(giving({ signal }), flaky(1))(newSignal()), { message: 'try 1' });
+  t.deepEqual(getEventListeners(signal, 'abort'), []);
+});
+
+test.serial(
+  "without AbortSignal.any, the method's signal still fires for its caller",
+  async (t) => {
+    const { any } = AbortSignal;
+    AbortSignal.any = undefined;
+    t.teardown(() => (AbortSignal.any = any));
+    const run = around(
+      giving({ signal: newSignal() }),
+      async (signal) => (await nextTurn(), signal.reason),
+    );
+    const controller = new AbortController();
+    const reasons = [run(AbortSignal.abort('before')), run(controller.signal)];
+    controller.abort('during');
+    t.deepEqual(await Promise.all(reasons), ['before', 'during']);
+  },
+);
+
+test('policy works where there is no process, as in a browser', async (t) => {
+  const run = around(policy({ execute: (work) => nextTurn().then(work) }), async () => 'done');
+  const real = Object.getOwnPropertyDescriptor(globalThis, 'process');
+  let result;
+  try {
+    delete globalThis.process;
+    result = run();
+  } finally {
+    Object.defineProperty(globalThis, 'process', real);
+  }
+  t.is(await result, 'done');
+});
+
+test("every late try of a policy is in its caller's context, and starts at once", async (t) => {
+  const seen = [];
+  let work;
+  const gate = deferred();
+  const run = around(policy({ execute: (given) => ((work = given), gate.promise) }), async () =>
+    seen.push(user.getStore()),
+  );
+  const result = user.run('ann', run);
+  for (const name of ['bob', 'cy']) user.run(name, work);
+  t.deepEqual(seen, ['ann', 'ann']);
+  gate.resolve();
+  await result;
+});
+
+test('a plain method that a policy never runs gives the answer of the policy', async (t) => {
+  t.is(await around(policy({ execute: async () => 'spare' }), () => t.fail())(), 'spare');
+});
+
+test('the refusal of a method that returns no promise leaves no rejection unhandled', async (t) => {
+  const failing = policy({
+    execute: (work) => work().then(() => Promise.reject(new Error('late'))),
+  });
+  t.throws(
+    around(failing, () => 1),
+    { code: 'INVALID' },
+  );
+  await nextTurn();
 });

@@ -439,3 +439,45 @@ test('malformed options and arguments are refused at once', (t) => {
   t.throws(() => intercept({}, [tx.nested]), refused(/Write nested\(\)/));
   t.throws(() => tx.afterCommit(Promise.resolve()), refused(/afterCommit\(\) takes a function/));
 });
+
+test('begin may be a method that uses its own object', async (t) => {
+  const tx = transactions({
+    root: 'db',
+    begin(_parent, work) {
+      return work(`${this.root}/own`);
+    },
+  });
+  t.is(await intercept({ run: async () => tx.current() }, [tx.required()]).run(), 'db/own');
+});
+
+test('the error for late work names that work, and the transaction that it outlived', async (t) => {
+  const { tx, required, nested } = setUp();
+  const outlived = (work) =>
+    refused(new RegExp(`^${work} outlived the transaction of Service\\.required,`));
+  const entered = deferred();
+  let later, interrupted;
+  const outer = async () => {
+    later = AsyncResource.bind((action) => action());
+    const hang = () => (entered.resolve(), new Promise(ignore));
+    interrupted = t.throwsAsync(nested(hang), outlived('Service.nested'));
+    await entered.promise;
+    throw boom;
+  };
+  await t.throwsAsync(required(outer), { is: boom });
+  await interrupted;
+  t.throws(() => later(tx.current), outlived('A call of current\\(\\)'));
+  t.throws(() => later(() => tx.afterCommit(ignore)), outlived('A call of afterCommit\\(\\)'));
+});
+
+test('of several reasons to roll back, the first is given', async (t) => {
+  const { tx, required, nested } = setUp(
+    (begin) => (parent, work) => (parent === 'db' ? begin(parent, work) : fail()),
+  );
+  const outer = async () => {
+    await required(fail).catch(ignore);
+    const savepoint = nested(nextTurn).catch(ignore);
+    tx.current();
+    await savepoint;
+  };
+  await t.throwsAsync(required(outer), refused(/Service\.required failed in it/));
+});

@@ -256,3 +256,219 @@ test('returns checks the items of what an async method resolves to', async (t) =
     subject,
   );
 });
+
+const schemaOf = (validate) => ({ '~standard': { validate } });
+const refusing = (...issues) => schemaOf(() => ({ issues }));
+
+test('malformed rules are refused when the aspect is made', (t) => {
+  const text = z.string();
+  for (const [rules, message] of [
+    [undefined, /has no rules/],
+    ['run', /has no rules/],
+    [{}, /has no rules/],
+    [{ run: text }, /rule for run checks nothing/],
+    [{ run: Object.assign(refusing(), { args: [] }) }, /rule for run checks nothing/],
+    [{ run: {} }, /rule for run checks nothing/],
+    [{ run: [text] }, /rule for run checks nothing/],
+    [{ run: null }, /rule for run.* takes an object/],
+    [{ run: { args: text } }, /option args .* an array of Standard Schemas/],
+    [{ run: { args: [text, null] } }, /option args/],
+    [{ run: { args: [{ '~standard': {} }] } }, /option args/],
+    [{ run: { returns: String } }, /option returns .* a Standard Schema/],
+    [{ run: { args: [text], retruns: text } }, /no option "retruns"/],
+  ]) {
+    t.throws(() => validation(rules), { code: 'INVALID', message });
+  }
+  t.is(validation({ run: { returns: text } }).name, 'validation');
+});
+
+test('an error names its service and method, and lists ten issues at most', (t) => {
+  const errorFor = (...issues) => t.throws(guard(() => {}, { args: [refusing(...issues)] }));
+  const start = 'Shop.run failed validation: argument 0';
+  t.like(errorFor({ message: 'no' }, { message: 'never', path: ['a', { key: Symbol('b') }] }), {
+    name: 'ValidationError',
+    service: 'Shop',
+    method: 'run',
+    message: `${start}: no; argument 0 at a.Symbol(b): never`,
+  });
+  t.like(errorFor(), { message: `${start}: Invalid value` });
+  t.notRegex(errorFor({ message: 'two\nlines' }).message, /\n/);
+
+  const ten = `${start}: no${'; argument 0: no'.repeat(9)}`;
+  const many = (count) => errorFor(...Array(count).fill({ message: 'no' }));
+  t.deepEqual(
+    [many(10).message, many(12).message, many(12).issues.length],
+    [ten, `${ten}; and 2 more`, 12],
+  );
+});
+
+test('each argument is checked once, and one that parses to undefined stays in its place', async (t) => {
+  for (const middle of [(value) => ({ value }), async (value) => ({ value })]) {
+    const seen = [];
+    const blank = schemaOf((value) => (seen.push(value), { value: undefined }));
+    const run = guard(async (...args) => args, { args: [blank, schemaOf(middle), blank] });
+    t.deepEqual(
+      [await run(1, 2, 3, 4), seen],
+      [
+        [undefined, 2, undefined, 4],
+        [1, 3],
+      ],
+    );
+  }
+});
+
+test('an aspect further out still sees the arguments that it passed on', async (t) => {
+  for (const schema of [
+    z.string().trim(),
+    z
+      .string()
+      .trim()
+      .refine(async () => true),
+  ]) {
+    const both = async (call, next) => [await next(call), call.args[0]];
+    const service = intercept({ run: async (text) => text }, [
+      both,
+      validation({ run: { args: [schema] } }),
+    ]);
+    t.deepEqual(await service.run(' a '), ['a', ' a ']);
+  }
+});
+
+test('the result is checked after an async check of the arguments too', async (t) => {
+  const run = guard(async () => 1, {
+    args: [z.any().refine(async () => true)],
+    returns: z.string(),
+  });
+  await t.throwsAsync(run(), { message: /the result/ });
+});
+
+test('the error for a schema that answers too late says which one it is', (t) => {
+  const late = z.any().refine(async () => true);
+  t.throws(
+    guard(() => {}, { args: [late] }),
+    { message: /^An argument schema is async/ },
+  );
+  t.throws(
+    guard(() => {}, { returns: late }),
+    { message: /^The result schema is async/ },
+  );
+});
+
+test('a getter is checked by returns alone, a setter by args alone, and other members not at all', (t) => {
+  const target = {
+    cents: 0,
+    get total() {
+      return String(this.cents);
+    },
+    set total(cents) {
+      this.cents = cents;
+    },
+    get label() {
+      return 1;
+    },
+    echo: (value) => value,
+  };
+  const rules = validation({ total: { args: [z.number()], returns: z.string() } });
+  const service = intercept(target, [rules], { accessors: true });
+  service.total = 5;
+  t.deepEqual([service.total, service.label, service.echo(null)], ['5', 1, null]);
+});
+
+test("every way to read a Subject's items is checked, and its own ending is passed on", async (t) => {
+  for (const read of [
+    (source) => source.forEach(() => {}),
+    (source) => source.toPromise(),
+    (source) =>
+      lastValueFrom(source.lift({ call: (subscriber, inner) => inner.subscribe(subscriber) })),
+  ]) {
+    const ending = (end) => {
+      const subject = new Subject();
+      const done = read(guard(() => subject, { returns: z.number() })());
+      subject.next(1);
+      end(subject);
+      subject.complete();
+      return done;
+    };
+    await t.notThrowsAsync(ending(() => {}));
+    await t.throwsAsync(
+      ending((subject) => subject.next('a')),
+      { code: 'VALIDATION' },
+    );
+    await t.throwsAsync(
+      ending((subject) => subject.error(new Error('down'))),
+      { message: 'down' },
+    );
+  }
+});
+
+test('a live object that is no Subject is checked as a whole', (t) => {
+  const method = () => {};
+  for (const members of [{ subscribe: method }, { lift: method }]) {
+    const result = Object.assign(Readable.from([]), members);
+    t.throws(
+      guard(() => result, { returns: z.number() }),
+      { code: 'VALIDATION' },
+    );
+  }
+});
+
+test('a refused text is found by its length: in quotes, as a word, or anywhere', (t) => {
+  const long = (length) => 'Ab'.repeat(length).slice(0, length);
+  for (const [value, message, left] of [
+    ['ab', 'ab, "AB", `ab`', 'ab, "AB", another value'],
+    ['abc', 'ABC, xabc, abcx', 'another value, xabc, abcx'],
+    ['abcde', 'xabcde abcde', 'xabcde another value'],
+    ['abcdef', 'xabcdef', 'xanother value'],
+    ['abcdef', 'abcdef', 'another value'],
+    ['a.c', 'abc a.c', 'abc another value'],
+    ['$(a)*+?[b]\\^{c}|', 'bad $(a)*+?[b]\\^{c}|', 'bad another value'],
+    [['abcdef', 'abcdefgh'], 'abcdefgh', 'another value'],
+    [['abcdefgh', 'abcdef'], 'abcdefgh', 'another value'],
+    [long(1000), `"${long(1000)}"`, 'another value'],
+    [long(1001), `"${long(1001)}"`, '"another value"'],
+    [true, 'must not be true', 'must not be true'],
+  ]) {
+    t.is(unquoted(value, message), left);
+  }
+});
+
+test('of the fields beside the refused one, only the texts of six characters or more are taken out', (t) => {
+  t.is(unquoted({ a: 'abcde', b: 'uvwxyz' }, 'abcde uvwxyz', ['c', 'd']), 'abcde another value');
+  t.is(unquoted('abc', 'not abc', ['parsed', 'further']), 'not another value');
+});
+
+test('the first 200 parts of a value are searched, in data only, and no getter is run', (t) => {
+  const secretAt = (place) => [...Array(place - 2).keys(), 'secret'];
+  const isTakenOut = (value) => unquoted(value, 'secret') !== 'secret';
+  for (const make of [(items) => items, (items) => new Set(items), (items) => ({ ...items })]) {
+    t.deepEqual(
+      [200, 201].map((place) => isTakenOut(make(secretAt(place)))),
+      [true, false],
+    );
+  }
+  t.false(isTakenOut(Object.defineProperty({}, 'a', { get: () => t.fail(), enumerable: true })));
+  t.is(unquoted(Uint8Array.of(100), 'at most 100 bytes'), 'at most 100 bytes');
+});
+
+test("each library's wording is known with any value in it, whole or cut off", (t) => {
+  for (const [message, left] of [
+    ['with value "abc" matches the inverted pattern', 'with value # matches the inverted pattern'],
+    ['with value "abc\ndef', 'with value #'],
+    ['failed for value: `abc` at last', 'failed for value: # at last'],
+    ['the value was: `abc\ndef', 'the value was: #'],
+    ['received "abc" at last', 'received # at last'],
+    ['received {abc} at last', 'received # at last'],
+    ['received [abc] at last', 'received # at last'],
+    ['received {abc', 'received #'],
+    ['received [abc', 'received #'],
+    ['(was 5)', '(was #)'],
+    ['(was September 10, 1990) at last', '(was #) at last'],
+    ['received -12.5', 'received #'],
+    ['received 3 of the 4 parts'],
+    ['(was 5 and no more'],
+    ['Invalid size: Expected 2 but received 3'],
+    ['wavelength or sizes: received 3', 'wavelength or sizes: received #'],
+  ]) {
+    t.is(unquoted(undefined, message), left?.replace('#', 'another value') ?? message);
+  }
+});

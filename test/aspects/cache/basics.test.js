@@ -368,3 +368,32 @@ test('a process can invalidate a labelled service that it has never called', asy
     t.not(await reader.later(1), stale);
   }
 });
+
+test('each malformed option is refused by name when the cache is made', (t) => {
+  const method = () => {};
+  for (const [name, values] of Object.entries({
+    ttlMs: [0, -1, Infinity, NaN, '5'],
+    max: [0, 1.5],
+    key: ['id'],
+    unless: [true],
+    shared: [1],
+    store: [
+      'redis://',
+      { set: method, delete: method },
+      { get: method, delete: method },
+      { get: method, set: method },
+    ],
+    namespace: ['north'],
+    storeTimeoutMs: [0],
+    awaitThenables: [1],
+    onError: [console],
+  })) {
+    for (const value of values) {
+      t.throws(() => cache({ [name]: value }), {
+        code: 'INVALID',
+        message: new RegExp(`option ${name} of cache\\(\\) must be \\w`),
+      });
+    }
+  }
+  t.is(cache().name, 'cache');
+});

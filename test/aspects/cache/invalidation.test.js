@@ -377,3 +377,225 @@ test('getters are neither cached nor evicting, and a setter evicts', async (t) =
     [[false], [true], 2],
   );
 });
+
+for (const [place, options] of PLACES) {
+  test(`key is shown the call to invalidate as it would be shown a real one, in ${place}`, async (t) => {
+    const key = (call) => {
+      const { joinPoint, target, receiver, args } = call.withArgs(call.args[0]);
+      return [joinPoint.service, joinPoint.name, joinPoint.kind, target.id, receiver.id, args];
+    };
+    const { service, entries } = setUp({ ...options(), key }, Math.random);
+    service.id = 7;
+    const calls = [() => service.find(1), () => service.find(2)];
+    t.deepEqual(await missesAfter(() => entries.invalidate(service, 'find', [1]), ...calls), [
+      true,
+      false,
+    ]);
+  });
+
+  test(`all of a method is dropped when key cannot name the one call, in ${place}`, async (t) => {
+    class Id {}
+    const { service, entries } = setUp(
+      { ...options(), key: ({ args }) => args[0].id },
+      Math.random,
+    );
+    const calls = [() => service.find({ id: 1 }), () => service.list({ id: 1 })];
+    for (const args of [[], [{}], [{ id: Promise.resolve(2) }], [{ id: new Id() }]]) {
+      t.deepEqual(await missesAfter(() => entries.invalidate(service, 'find', args), ...calls), [
+        true,
+        false,
+      ]);
+    }
+  });
+
+  test(`an object that the cache is not on drops that method alone, on every service, in ${place}`, async (t) => {
+    const { service, entries } = setUp(options(), Math.random);
+    const calls = [() => service.find(1), () => service.list(1)];
+    const find = () => {};
+    for (const face of [
+      new Reports(),
+      { find },
+      Object.assign(Object.create(null), { find }),
+      Object.assign(() => {}, { find }),
+      intercept(new Users(), [quietCache()]),
+    ]) {
+      t.deepEqual(await missesAfter(() => entries.invalidate(face, 'find'), ...calls), [
+        true,
+        false,
+      ]);
+    }
+  });
+
+  test(`invalidating a plain object or a class's statics leaves other services, in ${place}`, async (t) => {
+    const { service: other, entries } = setUp(options(), Math.random);
+    const find = async () => Math.random();
+    for (const target of [{ find }, Object.assign(class Model {}, { find })]) {
+      const service = intercept(target, [entries]);
+      for (const what of [[], ['find'], ['find', [1]]]) {
+        t.deepEqual(
+          await missesAfter(
+            () => entries.invalidate(service, ...what),
+            () => service.find(1),
+            () => other.find(1),
+          ),
+          [true, false],
+        );
+      }
+    }
+  });
+
+  test(`a class is invalidated in every namespace, and an instance in its own, in ${place}`, async (t) => {
+    const entries = quietCache({ ...options(), namespace: ({ tenant }) => String(tenant) });
+    const [north, south] = ['north', 'south'].map((tenant) =>
+      intercept(Object.assign(new Reports(Math.random), { tenant }), [entries]),
+    );
+    const calls = [() => north.find(1), () => south.find(1)];
+    const after = (...what) => missesAfter(() => entries.invalidate(...what), ...calls);
+    for (const what of [[], ['find'], ['find', [1]]]) {
+      t.deepEqual(await after(north, ...what), [true, false]);
+      t.deepEqual(await after(Reports, ...what), [true, true]);
+    }
+  });
+
+  test(`invalidating a nested method leaves methods of other names, in ${place}`, async (t) => {
+    const entries = quietCache(options());
+    const target = { shop: { sales: new Reports(Math.random) } };
+    const client = intercept(target, [entries], { nested: true });
+    const { sales } = client.shop;
+    const calls = [() => sales.find(1), () => sales.list(1)];
+    for (const what of [
+      [client, 'shop.sales.find'],
+      [sales, 'find'],
+    ]) {
+      t.deepEqual(await missesAfter(() => entries.invalidate(...what), ...calls), [true, false]);
+    }
+    for (const path of ['shop', 'shop.sales', 'shop.sales.fnid', 'shpo.sales.find']) {
+      await t.throwsAsync(entries.invalidate(client, path), {
+        code: 'INVALID',
+        message: /no method/,
+      });
+    }
+  });
+
+  test(`a method whose own name has a dot is invalidated by that name, in ${place}`, async (t) => {
+    const entries = quietCache(options());
+    const service = intercept({ 'users.find': async () => Math.random() }, [entries]);
+    const calls = [1, 2].map((id) => () => service['users.find'](id));
+    t.deepEqual(await missesAfter(() => entries.invalidate(service, 'users.find', [1]), ...calls), [
+      true,
+      false,
+    ]);
+  });
+
+  test(`a service is not invalidated with one that calls it under another name, or called before, in ${place}`, async (t) => {
+    class Pages extends Reports {}
+    const { service: inner, entries } = setUp(options(), Math.random);
+    const outer = intercept(new Pages(() => inner.list()), [entries]);
+    await outer.find();
+    const calls = [() => inner.find(), () => inner.list()];
+    t.deepEqual(await missesAfter(() => entries.invalidate(outer), ...calls), [false, false]);
+  });
+
+  test(`an invalidation passes through every method of a chain of cached decorators, in ${place}`, async (t) => {
+    const entries = quietCache(options());
+    const before = (inner, label) =>
+      intercept({ find: async () => inner.find(), list: async () => inner.list() }, [entries], {
+        label,
+      });
+    const face = before(before(intercept(new Reports(Math.random), [entries]), 'Inner'), 'Outer');
+    const after = (...what) =>
+      missesAfter(() => entries.invalidate(face, ...what), face.find, face.list);
+    t.deepEqual(
+      [await after(), await after('find')],
+      [
+        [true, true],
+        [true, false],
+      ],
+    );
+  });
+
+  test(`the function of evicts gets the result of a write of any shape, in ${place}`, async (t) => {
+    const entries = quietCache(options());
+    const results = [];
+    const evicts = entries.evicts('find', (_call, result) => (results.push(result), []));
+    const users = intercept(new Users(), [where('write', evicts)]);
+    users.write('sync');
+    await lastValueFrom(users.write(of('first', 'last')));
+    const failing = (function* () {
+      yield JSON.parse('{');
+    })();
+    t.throws(() => [...users.write(failing)], { name: 'SyntaxError' });
+    t.deepEqual([results, evicts.name], [['sync', 'first', 'last', 'last'], 'evicts']);
+    t.is(entries.messages.length, place === 'memory' ? 0 : 1);
+  });
+}
+
+test("only a store holds up the values of a write's Observable", async (t) => {
+  for (const [store, atOnce] of [
+    [undefined, [1, 2]],
+    [new Map(), []],
+  ]) {
+    const users = intercept(new Users(), [where('write', quietCache({ store }).evicts('find'))]);
+    const seen = [];
+    const done = users.write(of(1, 2)).forEach((value) => seen.push(value));
+    t.deepEqual(seen, atOnce);
+    await done;
+    t.deepEqual(seen, [1, 2]);
+  }
+});
+
+test('a process that has never read invalidates no more in the store than it is asked to', async (t) => {
+  const byFirst = { key: ({ args }) => args[0] };
+  const methods = () => ({ find: async () => Math.random(), list: async () => Math.random() });
+  const writes = [
+    ({ service }) => service.list(1),
+    ({ service, entries }) => entries.invalidate(service, 'find', [1]),
+  ];
+  for (const extra of [{}, byFirst, { ...byFirst, namespace: () => 'north' }]) {
+    for (const make of [() => new Reports(Math.random), methods]) {
+      const store = new Map();
+      const start = (label) => {
+        const entries = quietCache({ store, storeTimeoutMs: 60_000, ...extra });
+        const evicts = entries.evicts('find', ({ args }) => args);
+        const aspects = [where('find', entries), where('list', evicts)];
+        return { entries, service: intercept(make(), aspects, { label }) };
+      };
+      const [sales, stock] = [start('Sales').service, start('Stock').service];
+      const calls = [() => sales.find(1), () => sales.find(2), () => stock.find(1)];
+      for (const write of writes) {
+        t.deepEqual(await missesAfter(() => write(start('Sales')), ...calls), [true, false, false]);
+      }
+    }
+  }
+});
+
+test('an object or class that was never woven is invalidated in the store under its own name', async (t) => {
+  const store = new Map();
+  const reader = () => quietCache({ store, storeTimeoutMs: 60_000 });
+  const find = async () => Math.random();
+  for (const [target, standIn] of [
+    [new Reports(Math.random), new Reports()],
+    [new Reports(Math.random), Reports],
+    [{ find }, { find }],
+    [{ find }, Object.assign(Object.create(null), { find })],
+  ]) {
+    const service = intercept(target, [reader()]);
+    t.deepEqual(
+      await missesAfter(
+        () => reader().invalidate(standIn, 'find'),
+        () => service.find(),
+      ),
+      [true],
+    );
+  }
+});
+
+test('invalidating a service runs none of its getters', async (t) => {
+  class Guarded extends Reports {
+    get secret() {
+      return t.fail();
+    }
+  }
+  const entries = quietCache();
+  await t.notThrowsAsync(entries.invalidate(intercept(new Guarded(), [entries])));
+});

@@ -5,7 +5,7 @@ import { mock } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { NEVER } from 'rxjs';
 import { collectGarbage, evaluate, heapGrowth } from '../../support/index.js';
-import { quietCache, Reports, setUp } from './support.js';
+import { gated, quietCache, Reports, setUp } from './support.js';
 
 test('calls share an entry exactly when their arguments are equal', (t) => {
   const key = fc.constantFrom('a', 'b', '1"a', '0');
@@ -190,3 +190,51 @@ test.serial(
     await entries.invalidate();
   },
 );
+
+test('a thousand entries are kept by default', (t) => {
+  const { service } = setUp();
+  for (let id = 0; id <= 1000; id++) service.plain(id);
+  t.deepEqual([service.plain(1), service.plain(0)], [2, 1002]);
+});
+
+test.serial('a call that hangs is joined for a minute at most', async (t) => {
+  t.teardown(() => mock.restoreAll());
+  let now = 0;
+  mock.method(Date, 'now', () => now);
+  mock.method(performance, 'now', () => now);
+  for (const options of [{}, { ttlMs: 1e9 }]) {
+    const { runs, work } = gated();
+    const { service } = setUp(options, work);
+    const calls = [0, 59_999, 1].map((ms) => ((now += ms), service.find()));
+    t.is(runs.length, 2);
+    runs[1].resolve('newer');
+    await calls[2];
+    runs[0].resolve('older');
+    t.deepEqual(
+      [...(await Promise.all(calls)), await service.find()],
+      ['older', 'older', 'newer', 'newer'],
+    );
+  }
+});
+
+test('a call that waits for the store keeps up to 10,000 parts of its arguments as they were', async (t) => {
+  const key = ({ args }) => args[1].page;
+  // The query takes one part, and so does an array's length.
+  for (const [make, most] of [
+    [(size) => Array(size).fill(0), 9998],
+    [(size) => new Set(Array(size).keys()), 9999],
+    [(size) => new Map(Array(size).entries()), 9999],
+    [(size) => new Uint8Array(size), 9999],
+  ]) {
+    for (const [size, page] of [
+      [most, 1],
+      [most + 1, 2],
+    ]) {
+      const { service } = setUp({ store: new Map(), key }, (_, query) => query.page);
+      const query = { page: 1 };
+      const answer = service.find(make(size), query);
+      query.page = 2;
+      t.is(await answer, page);
+    }
+  }
+});

@@ -18,6 +18,9 @@ import {
   Observable,
   of,
   range,
+  ReplaySubject,
+  Subject,
+  Subscriber,
   take,
   toArray,
 } from 'rxjs';
@@ -651,4 +654,250 @@ test('what keeps a method out of the store is reported once', async (t) => {
   for (const id of [1, 2]) await Promise.all([service.plain(id), service.find(id, () => {})]);
   t.is(messages.length, 2);
   t.regex(messages.join(), /returns no promise.*Declare it async.*has no key in the store/);
+});
+
+for (const [place, options] of PLACES) {
+  test(`those who joined get the error of the load, but not that of its caller's abort, in ${place}`, async (t) => {
+    const down = new Error('down');
+    const { service } = setUp(options(), () => nextTurn().then(() => Promise.reject(down)));
+    await Promise.all([1, 2].map(() => t.throwsAsync(service.find(), { is: down })));
+    t.is(service.runs, 1);
+
+    const controller = new AbortController();
+    const aborting = setUp(options(), (signal) => {
+      if (!signal) return 'whole';
+      controller.abort(down);
+      throw down;
+    }).service;
+    const [first, second] = [aborting.find(controller.signal), aborting.find()];
+    await t.throwsAsync(first, { is: down });
+    t.is(await second, 'whole');
+  });
+
+  test(`with a key, a call that is aborted already runs the method and joins no load, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    const { service } = setUp({ ...options(), key: () => 1 }, (...args) =>
+      args.length > 0 ? 'aborted' : work(),
+    );
+    const first = service.find();
+    await started(1);
+    t.is(await service.find(new AbortController().signal, AbortSignal.abort()), 'aborted');
+    runs[0].resolve('whole');
+    t.is(await first, 'whole');
+  });
+
+  test(`callers who each need a result of their own do not wait for one another, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    const { service } = setUp(options(), work);
+    const calls = [1, 2, 3].map(() => service.find());
+    await started(1);
+    runs[0].resolve(Readable.from([]));
+    await started(2);
+    await nextTurn();
+    t.is(runs.length, 3);
+    for (const run of runs) run.resolve(Readable.from([]));
+    t.is(new Set(await Promise.all(calls)).size, 3);
+  });
+
+  test(`an async fluent method runs each time, and is not reported, in ${place}`, async (t) => {
+    const { service, messages } = setUp(options(), () => service);
+    service.body = Readable.from([]);
+    await Promise.all([service.find(), service.find()]);
+    await service.find();
+    t.deepEqual([service.runs, messages], [3, []]);
+  });
+
+  test(`the error of a call whose arguments changed is not shared, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    const { service } = setUp(options(), ({ page }) => (runs.length > 0 ? page : work()));
+    const query = { page: 1 };
+    const [first, joined] = [service.find(query), service.find({ page: 1 })];
+    await started(1);
+    query.page = 'x'.repeat(100_000);
+    runs[0].reject(new Error('no such page'));
+    await t.throwsAsync(first, { message: 'no such page' });
+    t.is(await joined, 1);
+  });
+
+  test(`with shared, the statics of two classes stay apart, in ${place}`, async (t) => {
+    const entries = quietCache({ ...options(), shared: true });
+    for (const Type of [class Users {}, class Posts {}]) {
+      Type.table = async () => Type.name;
+      t.is(await intercept(Type, [entries]).table(), Type.name);
+    }
+  });
+}
+
+test('a call that has waited gets the very arguments that it was given, unless they changed', async (t) => {
+  const key = ({ args }) => args[0].page;
+  const seen = [];
+  const { service } = setUp({ store: new Map(), key }, (...args) => seen.push(args));
+  const unchanged = { page: 1 };
+  await service.find(unchanged);
+  t.is(seen[0][0], unchanged);
+
+  const [item, callback, pattern] = [{ id: 1 }, () => {}, /a/];
+  const rest = () => [
+    null,
+    callback,
+    pattern,
+    Buffer.from([1]),
+    new DataView(new ArrayBuffer(1)),
+    Object.create(null),
+  ];
+  const query = {
+    page: 2,
+    get next() {
+      return this.page + 1;
+    },
+  };
+  const answer = service.find(query, new Set([item]), ...rest());
+  query.page = item.id = 9;
+  await answer;
+  assert.deepStrictEqual(seen[1], [{ page: 2, next: 3 }, new Set([{ id: 1 }]), ...rest()]);
+});
+
+test('a hit on a method that returns a promise is a promise', async (t) => {
+  const { service } = setUp({}, async () => 'value');
+  await service.plain();
+  t.true(service.plain() instanceof Promise);
+});
+
+test('a new instance is reported from the second on, unless calls have shared a load or have a store', async (t) => {
+  const reportsOf = async (options, make, callsEach = 1) => {
+    const entries = quietCache(options);
+    const container = new Container();
+    container.bind(Reports).toFactory(make).intercept(entries);
+    for (const service of [1, 2].map(() => container.get(Reports))) {
+      await Promise.all(Array.from({ length: callsEach }, () => service.find()));
+    }
+    return entries.messages.filter((message) => message.includes('new instance')).length;
+  };
+  const make = () => new Reports();
+  t.deepEqual(
+    [
+      await reportsOf({}, make),
+      await reportsOf({}, make, 2),
+      await reportsOf({ store: new Map() }, make),
+    ],
+    [1, 0, 0],
+  );
+});
+
+test('namespace is not asked where instances share nothing anyway', (t) => {
+  const { service } = setUp({ namespace: () => t.fail() });
+  t.deepEqual([service.plain(), service.plain()], [1, 1]);
+});
+
+test('an Observable with no value, or with undefined among others, is replayed and not reported', async (t) => {
+  for (const values of [[], [undefined, 1]]) {
+    const { service, messages } = setUp({}, () => of(...values));
+    for (const _ of [1, 2]) {
+      t.deepEqual(await lastValueFrom(service.plain().pipe(toArray())), values);
+    }
+    t.deepEqual([service.runs, messages], [1, []]);
+  }
+});
+
+test('the replay of a piped Subject is a plain Observable', async (t) => {
+  const subject = new ReplaySubject();
+  subject.next(1);
+  const { service } = setUp({}, () => subject.pipe(take(1)));
+  await lastValueFrom(service.plain());
+  t.is(service.plain().constructor, Observable);
+});
+
+test("an Observable that reads its request's scope after its first value is not kept", async (t) => {
+  const { tenant, as } = tenants();
+  const { service } = setUp({}, () =>
+    concat(
+      of('public'),
+      defer(() => of(tenant())),
+    ),
+  );
+  for (const name of ['north', 'south']) {
+    t.is(await as(name, () => lastValueFrom(service.plain())), name);
+  }
+});
+
+test('what a subscriber reads once the Observable has ended is no part of the load', async (t) => {
+  const { tenant, as } = tenants();
+  const { service, messages } = setUp({}, (text) => defer(() => of(JSON.parse(text))));
+  const readLater = (done) => () => done(nextTurn().then(tenant));
+  await as(
+    'north',
+    () => new Promise((done) => service.plain('1').subscribe({ complete: readLater(done) })),
+  );
+  as('north', () => service.plain('{').subscribe({ error: tenant }));
+  t.deepEqual([await lastValueFrom(service.plain('1')), service.runs, messages], [1, 2, []]);
+});
+
+test('an Observable is not kept if its arguments changed before it completed', async (t) => {
+  const { service } = setUp({}, (query) => defer(() => of(query.page)));
+  const query = { page: 1 };
+  const source = service.plain(query);
+  query.page = 2;
+  t.deepEqual(
+    [await lastValueFrom(source), await lastValueFrom(service.plain({ page: 1 }))],
+    [2, 1],
+  );
+});
+
+test('an Observable that is left between two values is unsubscribed at once', (t) => {
+  const subject = new Subject();
+  const { service } = setUp({}, () => subject.asObservable());
+  const subscription = service.plain().subscribe();
+  subject.next(1);
+  subscription.unsubscribe();
+  t.false(subject.observed);
+});
+
+test('an Observable that fails right after its subscriber left is not reported as left early', async (t) => {
+  const failing = new Observable((subscriber) => (subscriber.next(1), subscriber.error('down')));
+  const { service, messages } = setUp({}, () => failing);
+  t.is(await firstValueFrom(service.plain()), 1);
+  await nextTurn();
+  t.deepEqual(messages, []);
+});
+
+test('a subscriber that has left already starts no work', (t) => {
+  let subscriptions = 0;
+  const { service } = setUp({}, () => defer(() => of(++subscriptions)));
+  const gone = new Subscriber();
+  gone.unsubscribe();
+  service.plain().subscribe(gone);
+  t.is(subscriptions, 0);
+});
+
+test('an unread stream is found eight levels down in a result, and no deeper', (t) => {
+  for (const [levels, runs] of [
+    [8, 2],
+    [9, 1],
+  ]) {
+    const result = Array.from({ length: levels }).reduce((inner) => ({ inner }), Readable.from([]));
+    const { service } = setUp({}, () => result);
+    for (const _ of [1, 2]) service.plain();
+    t.is(service.runs, runs);
+  }
+});
+
+test('a result that is itself a stream is not kept, even a spent one', async (t) => {
+  const response = new Response('body');
+  await response.text();
+  for (const result of [response, new Writable()]) {
+    const { service } = setUp({}, () => result);
+    for (const _ of [1, 2]) await service.find();
+    t.is(service.runs, 2);
+  }
+});
+
+test('a result whose getter throws is kept, for its caller to meet', (t) => {
+  const result = {
+    bodyUsed: false,
+    get body() {
+      throw new Error('closed');
+    },
+  };
+  const { service } = setUp({}, () => result);
+  t.deepEqual([service.plain() === service.plain(), service.runs], [true, 1]);
 });

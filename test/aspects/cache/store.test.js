@@ -3,6 +3,7 @@ import { intercept, where } from 'heddle';
 import { cache } from 'heddle/aspects';
 import Keyv from 'keyv';
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { mock } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -432,4 +433,148 @@ test('an entry of a later format is a miss, and is reported with its version', a
     cache({ store, onError: ({ cause }) => causes.push(cause.message) }),
   ]);
   t.deepEqual([await service.find(1), causes], ['loaded', ['Its version is 3.']]);
+});
+
+test('a store that gives null for a missing key has misses and hits, and no faults', async (t) => {
+  const { service, messages } = machine(adapter());
+  t.deepEqual([await service.find(), await service.find(), messages], [1, 1, []]);
+});
+
+test('Keyv is asked again only for the keys that it may have failed to read', async (t) => {
+  for (const [hasGetMany, miss, hit] of [
+    [true, 1, 1],
+    [false, 7, 5],
+  ]) {
+    const store = adapter({ hasGetMany });
+    const { service } = machine(new Keyv(store));
+    await service.find(1);
+    const readsOf = async (id) => {
+      store.log.length = 0;
+      await service.find(id);
+      return store.log.filter(([name]) => name !== 'set').length;
+    };
+    t.deepEqual([await readsOf(2), await readsOf(2), service.runs], [miss, hit, 2]);
+  }
+});
+
+test('an invalidation rejects when the store refuses a value, or is late', async (t) => {
+  const invalidate = (set) => quietCache({ store: { ...adapter(), set } }).invalidate();
+  await t.throwsAsync(
+    invalidate(() => false),
+    { message: /refused/ },
+  );
+  await t.throwsAsync(
+    invalidate(() => deferred().promise),
+    { code: 'TIMEOUT', message: /in 250 ms/ },
+  );
+});
+
+test('a failure that the store only emits is reported once, with its cause', async (t) => {
+  const down = new Error('down');
+  for (const wrap of [(store) => store, (store) => new Keyv(store, { emitErrors: false })]) {
+    const store = Object.assign(new EventEmitter(), adapter(), {
+      getMany: async () => (store.emit('error', down), []),
+    });
+    const causes = [];
+    const entries = cache({ store: wrap(store), onError: ({ cause }) => causes.push(cause) });
+    t.deepEqual([await intercept(new Reports(), [entries]).find(), causes], [1, [down]]);
+  }
+});
+
+test('only the stamps of keys are given a life, in whole milliseconds', async (t) => {
+  for (const [own, forGood] of [
+    [{}, undefined],
+    [{ ttl: 5 }, 0],
+  ]) {
+    const store = { ...adapter(), ...own };
+    const { service, entries } = machine(store, undefined, { ttlMs: 999.2 });
+    for (const [at, scope] of SCOPES.entries()) {
+      store.log.length = 0;
+      await entries.invalidate(...scope(service));
+      const lives = store.log.filter(([name]) => name === 'set').map(([, , , ttl]) => ttl);
+      t.deepEqual(lives, Array(2).fill(at === 3 ? 62_000 : forGood));
+    }
+  }
+});
+
+test.serial('a load renews no stamp that other entries rely on, however old it is', async (t) => {
+  const advance = fakeDate(t);
+  for (const ttlMs of [1000, undefined]) {
+    const map = new Map();
+    const { service } = machine(map, undefined, { ttlMs });
+    const lasting = () =>
+      keysOf(map, '2:stamp')
+        .slice(0, ttlMs ? 3 : 4)
+        .map((key) => map.get(key));
+    await service.find(1);
+    const before = lasting();
+    advance(1e9);
+    await service.find(1, undefined);
+    t.deepEqual(lasting(), before);
+  }
+});
+
+test('while an invalidation is owed, the entry that it is about is not served', async (t) => {
+  const store = adapter();
+  const { service, entries } = machine(store);
+  await service.find();
+  store.failing.add('set');
+  await t.throwsAsync(entries.invalidate(service));
+  t.is(await service.find(), 2);
+});
+
+test('a thousand invalidations are owed one by one, and more become one that lasts', async (t) => {
+  for (const [count, lives] of [
+    [1000, Array(2000).fill(62_000)],
+    [1001, [undefined, undefined]],
+  ]) {
+    const store = adapter();
+    const { service, entries } = machine(store, undefined, { ttlMs: 1000 });
+    store.failing.add('set');
+    await Promise.allSettled(
+      Array.from({ length: count }, (_, id) => entries.invalidate(service, 'find', [id])),
+    );
+    store.failing.clear();
+    store.log.length = 0;
+    await entries.invalidate(service, 'list');
+    t.deepEqual(
+      store.log.slice(2).map(([, , , ttl]) => ttl),
+      lives,
+    );
+  }
+});
+
+test('the first result of a plain method serves other processes', async (t) => {
+  const store = new Map();
+  const start = () => machine(store, async () => Math.random());
+  const [first, second] = [start(), start()];
+  const result = await first.service.plain(1);
+  await second.service.plain('warm');
+  t.is(await second.service.plain(1), result);
+  t.deepEqual([first.messages, second.messages], [[], []]);
+});
+
+test('the first call of a plain method succeeds with a store that is down', async (t) => {
+  const store = adapter();
+  store.failing = new Set(['getMany', 'set']);
+  const { service, messages } = machine(store, async () => 'loaded');
+  t.is(await service.plain(), 'loaded');
+  t.deepEqual(messages, ['cache: The store failed. Calls go on without it.']);
+});
+
+test('concurrent calls share a load even while the store is down', async (t) => {
+  const store = adapter();
+  store.failing.add('getMany');
+  const { service, messages } = machine(store);
+  t.deepEqual([await Promise.all([service.find(), service.find()]), messages.length], [[1, 1], 1]);
+});
+
+test.serial('a store is refused where there is no Web Crypto', (t) => {
+  const real = Object.getOwnPropertyDescriptor(globalThis, 'crypto');
+  t.teardown(() => Object.defineProperty(globalThis, 'crypto', real));
+  for (const value of [undefined, {}]) {
+    Object.defineProperty(globalThis, 'crypto', { value, configurable: true });
+    t.throws(() => cache({ store: new Map() }), { code: 'INVALID', message: /HTTPS/ });
+    t.notThrows(() => cache());
+  }
 });

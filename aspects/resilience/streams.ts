@@ -15,8 +15,7 @@ export function isForOneReader(result: unknown): boolean {
 }
 
 /** A stream, an iterator or a fetch body: reading it uses it up. */
-function isOneShot(value: unknown): boolean {
-  if (!isObject(value)) return false;
+function isOneShot(value: object): boolean {
   if ('bodyUsed' in value) return 'body' in value && value.body !== null;
   return isStream(value) || (Symbol.iterator in value && 'next' in value);
 }

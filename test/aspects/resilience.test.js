@@ -178,6 +178,9 @@ test('no timer outlives its call', async (t) => {
     import { NEVER, of, throwError } from 'rxjs';
     const service = intercept({ echo: (result) => result }, [timeout({ ms: 1e6 }), retry({ attempts: 2, delayMs: 1e6 })]);
     await service.echo(Promise.resolve());
+    const controller = new AbortController();
+    setImmediate(() => controller.abort());
+    await service.echo(Promise.reject(1), controller.signal).catch(() => {});
     service.echo(of(1)).subscribe();
     for (const source of [NEVER, throwError(() => 1)]) service.echo(source).subscribe().unsubscribe();
     console.log(process.getActiveResourcesInfo().includes('Timeout'));
@@ -632,20 +635,6 @@ test('a sync throw before the first Observable counts as a try', async (t) => {
   await t.throwsAsync(lastValueFrom(around(retry({ attempts: 3, delayMs: 0 }), method)()), {
     message: 'try 3',
   });
-});
-
-test.serial('no timer is left after a failure in time, or after an abort', async (t) => {
-  const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
-  const before = timers();
-  await t.throwsAsync(SHAPES['a promise'](timeout({ ms: 5000 }), flaky(1)), { message: 'try 1' });
-  const controller = new AbortController();
-  const waiting = around(retry({ attempts: 2, delayMs: 5000 }), async () => flaky(1)())(
-    controller.signal,
-  );
-  await nextTurn();
-  controller.abort(new Error('left'));
-  await t.throwsAsync(waiting);
-  t.true(timers() <= before);
 });
 
 test('timeout passes on the steps of an async generator, and reports one that fails to close', async (t) => {

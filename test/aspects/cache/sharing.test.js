@@ -901,3 +901,31 @@ test('a result whose getter throws is kept, for its caller to meet', (t) => {
   const { service } = setUp({}, () => result);
   t.deepEqual([service.plain() === service.plain(), service.runs], [true, 1]);
 });
+
+test('a try that was given up does not keep unrelated calls from sharing a load', async (t) => {
+  const hang = () => new Promise(() => {});
+  const fail = () => Promise.reject(new Error('down'));
+  for (const [aspect, run] of [
+    [timeout({ ms: 1 }), hang],
+    [retry({ attempts: 1 }), fail],
+    [policy({ execute: (work) => work() }), fail],
+  ]) {
+    await t.throwsAsync(intercept({ run }, [aspect]).run());
+    const { service } = setUp();
+    t.deepEqual(await Promise.all([service.find(), service.find()]), [1, 1]);
+  }
+});
+
+for (const [place, options] of PLACES) {
+  test(`a timeout on a cached method also gives up the load that it called, in ${place}`, async (t) => {
+    const { runs, work, started } = gated();
+    const inner = setUp(options(), work).service;
+    const outer = setUp(options(), () => inner.find(), timeout({ ms: 1 })).service;
+    await t.throwsAsync(outer.find(), { code: 'TIMEOUT' });
+    await started(1);
+    const second = inner.find();
+    await started(2);
+    runs[1].resolve('fresh');
+    t.is(await second, 'fresh');
+  });
+}

@@ -578,3 +578,42 @@ test.serial('a store is refused where there is no Web Crypto', (t) => {
     t.notThrows(() => cache());
   }
 });
+
+test('a call whose lookup was overtaken by an invalidation does not overwrite a newer entry', async (t) => {
+  for (const scope of SCOPES) {
+    const [store, answer] = [adapter(), deferred()];
+    let isSlow = false;
+    const getMany = async (keys) => {
+      const values = await store.getMany(keys);
+      if (!isSlow) return values;
+      isSlow = false;
+      return answer.promise.then(() => values);
+    };
+    const { service, entries } = machine({ ...store, getMany });
+    await service.find(1, undefined);
+    isSlow = true;
+    const overtaken = service.find(1);
+    await until(() => !isSlow);
+    await entries.invalidate(...scope(service));
+    const newer = await service.find(1);
+    answer.resolve();
+    t.deepEqual([newer, await overtaken, await service.find(1)], [2, 3, 2]);
+  }
+});
+
+test('a call whose lookup is under way is stored in spite of an invalidation of another key', async (t) => {
+  const { service, entries } = machine(new Map());
+  await Promise.all([service.find(1), entries.invalidate(service, 'find', [2])]);
+  t.is(await service.find(1), 1);
+});
+
+test('calls with one key that are made together share one lookup', async (t) => {
+  const store = adapter();
+  const { service } = machine(store);
+  await service.find(1);
+  store.log.length = 0;
+  t.deepEqual(
+    [await Promise.all([service.find(1), service.find(1)]), store.log.length],
+    [[1, 1], 1],
+  );
+});

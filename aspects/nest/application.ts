@@ -1,5 +1,6 @@
 import { Scope } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
+import { setImmediate } from 'node:timers/promises';
 import { invalid } from '../options/rules.js';
 import { reporter } from '../reporting/faults.js';
 import { hasMethods } from '../values/kinds.js';
@@ -41,6 +42,8 @@ class Application implements InjectorListener {
   #start!: () => void;
   #fail!: (error: Error) => void;
   #wrapper: ProviderWrapper | undefined;
+  /** Ends a turn after async settings have come, when the classes that were held back are built. */
+  #catchingUp: Promise<void> | undefined;
 
   constructor(modules: Modules, settingsProviders: Provider[]) {
     this.#modules = modules;
@@ -99,7 +102,11 @@ class Application implements InjectorListener {
       });
     // Nest does not wait for a forward reference, so the factory would get one that is held back.
     const mustWait = provider.getCtorMetadata()?.some((dependency) => dependency.forwardRef);
-    return mustWait ? this.#withWrapper(provider, run) : run();
+    if (!mustWait) return run();
+    return this.#withWrapper(
+      provider,
+      (wrapper) => (wrapper && this.#catchingUp?.then(run)) ?? run(),
+    );
   }
 
   /** Nest builds no values, but it builds the class of each module once, a lazy one's too. */
@@ -126,6 +133,7 @@ class Application implements InjectorListener {
     const source = settingsSourceOf(provider) as SettingsSource;
     const settings = typeof source === 'function' ? await warningIfSlow(source(injected)) : source;
     this.#settings.set(provider, settings);
+    if (typeof source === 'function') this.#catchingUp = setImmediate();
     this.#startIfLoaded();
     return { onModuleInit: () => this.#checkExpected(settings) };
   }

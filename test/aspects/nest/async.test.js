@@ -3,7 +3,7 @@ import { forwardRef, Inject, Module, Scope } from '@nestjs/common';
 import { Reflector, REQUEST } from '@nestjs/core';
 import { isIntercepted } from 'heddle';
 import { HeddleModule } from 'heddle/nest';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { evaluate, step } from '../../support/index.js';
 import { moduleOf, provider, start, watching } from './support.js';
 
@@ -53,19 +53,23 @@ test('a factory that nothing depends on runs in its usual turn', async (t) => {
   t.deepEqual(seen, ['loader.reload']);
 });
 
-test('a factory does not run ahead of a class that uses a forward reference', async (t) => {
-  const [Service, Other] = [provider('Service', [forwardRef(() => Other)]), provider('Other')];
-  const { seen, options } = watching();
-  const heddle = withNeeds([provider('Config')], () => sleep(5, options));
-  const providers = [
-    Other,
-    Service,
-    { provide: 'later', useFactory: () => sleep(1) },
-    { provide: 'early', useFactory: (_, service) => service.run(), inject: ['later', Service] },
-  ];
-  await start(t, { imports: [heddle], providers });
-  t.deepEqual(seen, ['Service.run']);
-});
+for (const turns of [1, 2, 5]) {
+  test(`a factory does not run ahead of a class that uses a forward reference, with aspects after ${turns} turns`, async (t) => {
+    const [Service, Other] = [provider('Service', [forwardRef(() => Other)]), provider('Other')];
+    const { seen, options } = watching();
+    const after = async (count, value) =>
+      count > 0 ? after(await nextTurn(count - 1), value) : value;
+    const heddle = withNeeds([provider('Config')], () => after(turns, options));
+    const providers = [
+      Other,
+      Service,
+      { provide: 'later', useFactory: () => after(2) },
+      { provide: 'early', useFactory: (_, service) => service.run(), inject: ['later', Service] },
+    ];
+    await start(t, { imports: [heddle], providers });
+    t.deepEqual(seen, ['Service.run']);
+  });
+}
 
 test('a factory that fails, or gives no options, stops the start', async (t) => {
   const starting = (useFactory) =>

@@ -617,3 +617,13 @@ test('calls with one key that are made together share one lookup', async (t) => 
     [[1, 1], 1],
   );
 });
+
+test('a result is not stored if what key reads changed while the store was asked', async (t) => {
+  let language = 'en';
+  const { service } = machine(new Map(), () => language, { key: () => language });
+  const first = service.find();
+  language = 'fr';
+  t.is(await first, 'fr');
+  language = 'en';
+  t.is(await service.find(), 'en');
+});

@@ -22,7 +22,8 @@ export class Registry {
   hasRequestScope: boolean;
   /** Rises with every change, which outdates all that was worked out before. */
   version = 0;
-  onChange: () => void = () => {};
+  /** Room for what a later stage works out for a key. Every change empties it. */
+  readonly cache = new Map<unknown, unknown>();
   #isClosed = false;
   readonly #remembered = new Map<object, unknown>();
 
@@ -35,7 +36,7 @@ export class Registry {
     if (this.#isClosed) throw disposedError('container');
     this.version++;
     if (this.#remembered.size > 0) this.#remembered.clear();
-    this.onChange();
+    if (this.cache.size > 0) this.cache.clear();
   }
 
   /** Refuses every later change. */

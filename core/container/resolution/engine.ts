@@ -21,7 +21,7 @@ export class Engine implements Runtime {
   readonly weaving: Weaving;
   readonly lifecycle: Lifecycle;
   /** The compiled form of each key that callers keep asking for, until the bindings change. */
-  readonly requested = new Map<unknown, Compiled>();
+  readonly requested: Map<unknown, Compiled>;
   /** A context's stack for each level of nesting, so that a `get` need not make one. */
   readonly #stacks: Context['stack'][] = [];
   #nesting = 0;
@@ -31,9 +31,7 @@ export class Engine implements Runtime {
     this.planner = new Planner(registry);
     this.weaving = new Weaving(this.planner);
     this.lifecycle = new Lifecycle(this.planner);
-    registry.onChange = () => {
-      if (this.requested.size > 0) this.requested.clear();
-    };
+    this.requested = registry.cache as Map<unknown, Compiled>;
   }
 
   compile(step: Step): Compiled {

@@ -1,5 +1,5 @@
 import { invalid } from '../../errors.js';
-import type { JoinPoint, Next } from '../call.js';
+import type { Call, Interceptor, JoinPoint, Next } from '../call.js';
 import { link, toMethod, type CallCheck, type Chain, type Stage } from '../pipeline.js';
 import { isObject } from '../reflection/objects.js';
 
@@ -12,14 +12,15 @@ export function branch(joinPoint: JoinPoint, stages: readonly Stage[]): Chain {
     // The call is sure to be a real one here, so there is nothing to refuse.
     return chain ? (call) => chain.first(call, chain.next) : toMethod(String);
   };
+  // Linked on first use, since each further check could double the number of ways.
   let ifSo: Next | undefined;
-  let ifNot: Next | undefined;
-  const decide: Next = (call) => {
+  const otherwise = (answer: unknown, call: Call, ifNot: Next): unknown =>
+    isYes(answer) ? (ifSo ??= linkRest(true))(call) : ifNot(call);
+  const decide: Interceptor = (call, ifNot) => {
     const answer = predicate(call);
-    if (answer === false || !isYes(answer)) return (ifNot ??= linkRest(false))(call);
-    return (ifSo ??= linkRest(true))(call);
+    return answer === false ? ifNot(call) : otherwise(answer, call, ifNot);
   };
-  return { first: decide, next: decide };
+  return { first: decide, next: linkRest(false) };
 }
 
 /** A promise is truthy, whatever it comes to, so it is refused. */

@@ -14,7 +14,7 @@ import { intercept, isIntercepted, where } from 'heddle';
 import { cache } from 'heddle/aspects';
 import { HeddleModule } from 'heddle/nest';
 import { runInNewContext } from 'node:vm';
-import { passThrough, step } from '../../support/index.js';
+import { evaluate, passThrough, step } from '../../support/index.js';
 import { moduleOf, provider, start, startWatched, watching } from './support.js';
 
 const factory = (provide, useFactory, inject) => ({ provide, useFactory, inject });
@@ -496,4 +496,15 @@ test('two HeddleModules that look alike have tokens of their own, which are not 
   const [one, other] = imports.map(({ providers }) => providers[0].provide);
   t.not(one, other);
   t.false(isIntercepted((await start(t, { imports })).get(one)));
+});
+
+test('an application that does not import HeddleModule is left alone, beside one that does', async (t) => {
+  const { stdout, stderr } = await evaluate(`
+    import { isIntercepted } from 'heddle';
+    import { provider, start, startWatched } from './test/aspects/nest/support.js';
+    const [context, Service] = [{ teardown() {} }, provider('Service')];
+    await startWatched(context, {});
+    const app = await start(context, { providers: [Service, { provide: 'mailer', useValue: new Service() }] });
+    console.log(isIntercepted(app.get(Service)));`);
+  t.is(stderr + stdout, 'false\n');
 });

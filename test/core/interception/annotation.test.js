@@ -209,3 +209,12 @@ test("a class is a value like any other, unless a compiler's helper passes it", 
   }
   for (const name of ['my__decorate', '__decorated']) t.notThrows(calledBy(name, Map), name);
 });
+
+test("an annotation with no value is refused on a class also where stacks have Firefox's form", async (t) => {
+  const { stderr } = await evaluate(`import { annotation } from 'heddle';
+    Error.prepareStackTrace = (error, sites) =>
+      [error.message, ...sites.map((site) => site.getFunctionName() + '@app.js:1:1')].join('\\n');
+    const __decorate = (decorator, type) => decorator(type);
+    __decorate(annotation('Roles'), class {});`);
+  t.regex(stderr, /@Roles takes one value/);
+});

@@ -12,6 +12,12 @@ export interface ContainerAspects {
   readonly onlyAimed: boolean;
 }
 
+/** For one key of an aspect: its plans, and all that those depend on. */
+interface Needed {
+  readonly plans: readonly Plan[];
+  readonly bindings: ReadonlySet<Binding>;
+}
+
 /**
  * An aspect that is bound to a key needs its dependencies before it can wrap anything, and would
  * feed itself without end if it saw its own calls to them. So such a dependency gets only the
@@ -21,9 +27,8 @@ export function containerAspectsOf(planner: Planner, binding: Binding): Containe
   const { registry } = planner;
   const neededBy = registry.remember(findNeeded, () => findNeeded(planner));
   const offered = binding.makesService ? registry.aspects : [];
-  const isIn = (plans: readonly Plan[] = []): boolean =>
-    plans.some((plan) => plan.binding === binding);
-  if (![...neededBy.values()].some(isIn)) return { entries: offered, onlyAimed: false };
+  const needs = (key: Key): boolean => neededBy.get(key)?.bindings.has(binding) ?? false;
+  if (![...neededBy.keys()].some(needs)) return { entries: offered, onlyAimed: false };
 
   // A key may stand for a `where`, which shows only once the key is resolved.
   const mayBeAimed = (entry: KeyEntry): boolean =>
@@ -31,15 +36,17 @@ export function containerAspectsOf(planner: Planner, binding: Binding): Containe
   // The services that such a key depends on may get this aspect, and so come to need this binding.
   const hasWayBack = offered
     .filter(isKeyEntry)
-    .some((entry) => mayBeAimed(entry) && isIn(neededBy.get(entry.key)));
+    .some((entry) => mayBeAimed(entry) && needs(entry.key));
   const isSafeToResolve = (entry: KeyEntry, { binding: needed, lifetime }: Plan): boolean => {
     if (lifetime === 'request' || needed.isAsync || needed.aspects.some(isKeyEntry)) return false;
     return needed.key === entry.key || !needed.makesService || (mayBeAimed(entry) && !hasWayBack);
   };
   const mayReach = (entry: Entry): boolean => {
     if (!isKeyEntry(entry)) return isAimed(entry);
-    const plans = neededBy.get(entry.key) ?? [];
-    return !isIn(plans) && (isAimed(entry) || plans.every((plan) => isSafeToResolve(entry, plan)));
+    const plans = neededBy.get(entry.key)?.plans ?? [];
+    return (
+      !needs(entry.key) && (isAimed(entry) || plans.every((plan) => isSafeToResolve(entry, plan)))
+    );
   };
   return { entries: neededBy.has(binding.key) ? [] : offered.filter(mayReach), onlyAimed: true };
 }
@@ -48,14 +55,14 @@ export function isAimed({ pointcuts }: Entry): boolean {
   return pointcuts.length > 0;
 }
 
-/** For each key of an aspect: its plans, and all that those depend on. */
-function findNeeded(planner: Planner): Map<Key, Plan[]> {
+function findNeeded(planner: Planner): Map<Key, Needed> {
   const { registry } = planner;
   const entries = [registry, ...registry.bindingsAndDecorators()].flatMap(({ aspects }) => aspects);
-  const neededBy = new Map<Key, Plan[]>();
+  const neededBy = new Map<Key, Needed>();
   for (const key of new Set(entries.filter(isKeyEntry).map((entry) => entry.key))) {
-    const plans = registry.bindingsOf(key).map((each) => planner.decorated(each, ROOT));
-    neededBy.set(key, reachablePlans(planner, plans));
+    const starts = registry.bindingsOf(key).map((each) => planner.decorated(each, ROOT));
+    const plans = reachablePlans(planner, starts);
+    neededBy.set(key, { plans, bindings: new Set(plans.map(({ binding }) => binding)) });
   }
   return neededBy;
 }

@@ -2,7 +2,7 @@ import { aspectFactory, type Aspect, type Call, type Interceptor } from '../core
 import { BOOLEAN, checkOptions, FUNCTION, invalid, rule, TEXT } from './options/rules.js';
 import {
   follow,
-  observe,
+  observer,
   reportingIgnored,
   rethrow,
   type Follower,
@@ -55,7 +55,7 @@ export const advice = /* @__PURE__ */ aspectFactory(function advice<State = unde
   const follower = followerOf(hooks);
   const followsResult = HOOKS.some((hook) => hook !== 'before' && hook in hooks);
 
-  // This is `guarded` and `observe` spelt out, which would each cost a stack frame.
+  // This is `guarded` and `observer` spelt out, which would each cost a stack frame.
   const interceptor: Interceptor = (call, next) => {
     let state: unknown;
     try {
@@ -64,9 +64,10 @@ export const advice = /* @__PURE__ */ aspectFactory(function advice<State = unde
       return refuse(call, error);
     }
     if (isAwaitable(state)) {
-      return awaitVerdict(call, 'The before hook', state, (ready) =>
-        followsResult ? observe(call, next, follower, [call, ready as Awaited<State>]) : next(call),
-      );
+      return awaitVerdict(call, 'The before hook', state, (ready) => {
+        if (!followsResult) return next(call);
+        return observer(follower, () => [call, ready as Awaited<State>] as const)(call, next);
+      });
     }
     if (!followsResult) return next(call);
 

@@ -1,4 +1,4 @@
-import type { Call, Interceptor, Next } from '../../core/index.js';
+import type { Call, Interceptor } from '../../core/index.js';
 import type { Follower, ThenableOptions } from './follower.js';
 import { followPromise } from './promise.js';
 import { followSequence } from './sequence.js';
@@ -27,22 +27,6 @@ export function observer<State>(
     }
     return follow(result, follower, state, call);
   };
-}
-
-/** Runs one call and follows it. It costs a stack frame more than `observer` does. */
-export function observe<State>(
-  call: Call,
-  next: Next,
-  follower: Follower<State>,
-  state: State,
-): unknown {
-  let result: unknown;
-  try {
-    result = next(call);
-  } catch (error) {
-    return rethrow(error, follower, state);
-  }
-  return follow(result, follower, state, call);
 }
 
 /** Ends a call that has thrown. */

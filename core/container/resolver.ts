@@ -94,7 +94,7 @@ export abstract class Resolver {
     }
     const engine = this.#engine;
     const { plan, properties, values } = engine.registry.remember(type.prototype as object, () =>
-      compileProperties(engine, type as unknown as Class),
+      compileInjectInto(engine, type as unknown as Class),
     );
     fillProperties(object, properties, engine.run(values, this.#start(args, plan)) as unknown[]);
     return object;
@@ -122,7 +122,7 @@ export abstract class Resolver {
   }
 }
 
-function compileProperties(engine: Engine, type: Class) {
+function compileInjectInto(engine: Engine, type: Class) {
   const plan = new Plan(new Binding(type, { kind: 'existing', type }), 'transient', NONE);
   const { steps, properties } = engine.planner.inputsOf(plan);
   return { plan, properties, values: engine.compile(listStep(steps)) };

@@ -20,7 +20,7 @@ interface Lookup extends NamedKey {
 }
 
 /** Treats every `when` predicate as false. */
-export const withoutPredicates: PredicateCheck = (binding) => !binding.hasPredicate;
+const withoutPredicates: PredicateCheck = (binding) => !binding.hasPredicate;
 
 /** Turns dependencies into steps, one level at a time. It builds nothing and never throws. */
 export class Planner {

@@ -1,5 +1,5 @@
 import { aspectFactory, type Aspect, type Call, type Interceptor } from '../core/index.js';
-import { BOOLEAN, checkOptions, FUNCTION, invalid, rule, TEXT } from './options/rules.js';
+import { BOOLEAN, checkOptions, FUNCTION, invalid, NUMBER, TEXT } from './options/rules.js';
 import {
   follow,
   observer,
@@ -89,7 +89,7 @@ function checkHooks(hooks: object): void {
   checkOptions('advice', isInstance ? Object.create(hooks) : hooks, {
     ...Object.fromEntries(HOOKS.map((hook) => [hook, FUNCTION])),
     name: TEXT,
-    order: rule('a number', (order) => typeof order === 'number'),
+    order: NUMBER,
     awaitThenables: BOOLEAN,
     followThenables: BOOLEAN,
     awaitHooks: BOOLEAN,

@@ -1,7 +1,7 @@
 import { aspectFactory, type Aspect, type Call, type Interceptor } from '../core/index.js';
-import { checkOptions, invalid, rule, TEXT } from './options/rules.js';
+import { checkOptions, invalid, NUMBER, TEXT } from './options/rules.js';
 import { oneLine } from './reporting/text.js';
-import { isPlainObject } from './values/kinds.js';
+import { isPlainObject, ownValue } from './values/kinds.js';
 
 /** A call whose service and arguments are known. */
 export interface TypedCall<Service, Args extends readonly unknown[]> extends Omit<
@@ -86,7 +86,7 @@ export const around = /* @__PURE__ */ aspectFactory(function around<Service = un
   const byMethod = readHandlers(handlers);
   checkOptions('around', options, {
     name: TEXT,
-    order: rule('a number', (order) => typeof order === 'number'),
+    order: NUMBER,
   });
   return {
     name: options.name ?? 'around',
@@ -130,9 +130,7 @@ function methodNames(instance: object | null): string[] {
   // Each realm has an `Object.prototype` of its own.
   if (instance === null || Object.hasOwn(instance, 'isPrototypeOf')) return [];
   const own = Object.getOwnPropertyNames(instance).filter(
-    (key) =>
-      key !== 'constructor' &&
-      typeof Reflect.getOwnPropertyDescriptor(instance, key)?.value === 'function',
+    (key) => key !== 'constructor' && typeof ownValue(instance, key) === 'function',
   );
   return [...own, ...methodNames(Reflect.getPrototypeOf(instance))];
 }

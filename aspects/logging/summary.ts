@@ -1,5 +1,5 @@
 import { isStream, shapeOf } from '../outcome/shape.js';
-import { tagOf } from '../values/kinds.js';
+import { ownValue, tagOf } from '../values/kinds.js';
 
 const LARGEST_PRINTED_BIGINT = 10n ** 100n;
 
@@ -33,7 +33,7 @@ function isSpoiltByReading(object: object): boolean {
 
 export function describePrimitive(value: unknown): string {
   if (typeof value === 'function') {
-    const name: unknown = Object.getOwnPropertyDescriptor(value, 'name')?.value;
+    const name = ownValue(value, 'name');
     return `[function ${typeof name === 'string' && name ? name : 'anonymous'}]`;
   }
   if (typeof value !== 'bigint') return String(value);

@@ -1,6 +1,7 @@
 import { intercept, not, where, type Aspect, type Interceptor } from '../../core/index.js';
 import { BOOLEAN, checkOptions, FUNCTION, invalid, required, type Rule } from '../options/rules.js';
 import { reporter, type FaultOptions, type Report } from '../reporting/faults.js';
+import { NEST_HOOKS } from '../values/nest-hooks.js';
 
 /** What `HeddleModule.forRoot` takes. `onError` hears of each provider that is out of reach. */
 export interface HeddleModuleOptions extends FaultOptions {
@@ -30,15 +31,6 @@ const EXCLUSIONS: Rule = {
     list.every((item) => ['string', 'symbol', 'function'].includes(typeof item)),
 };
 
-/** Nest calls these itself. A guard or a timeout on them would keep it from starting or stopping. */
-const LIFECYCLE_HOOKS = [
-  'onModuleInit',
-  'onApplicationBootstrap',
-  'onModuleDestroy',
-  'beforeApplicationShutdown',
-  'onApplicationShutdown',
-];
-
 export function toSettings(taker: string, options: HeddleModuleOptions): Settings {
   checkOptions(taker, options, {
     aspects: required(ARRAY),
@@ -49,7 +41,8 @@ export function toSettings(taker: string, options: HeddleModuleOptions): Setting
   const given = [...options.aspects];
   given.forEach((aspect, index) => checkAspect(aspect, `aspects[${index}] of ${taker}()`));
   return {
-    aspects: given.map((aspect) => where(not(LIFECYCLE_HOOKS), expectingNothing(aspect))),
+    // A guard or a timeout on Nest's hooks would keep it from starting or stopping.
+    aspects: given.map((aspect) => where(not(NEST_HOOKS), expectingNothing(aspect))),
     expected: given.flatMap((aspect) =>
       expectedBy(aspect).map((method) => ({ aspectName: aspect.name, method })),
     ),

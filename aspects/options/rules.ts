@@ -13,6 +13,7 @@ export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const BOOLEAN = rule('true or false', (value) => typeof value === 'boolean');
 export const FUNCTION = rule('a function', (value) => typeof value === 'function');
+export const NUMBER = rule('a number', (value) => typeof value === 'number');
 export const TEXT = rule(
   'a non-empty string',
   (value) => typeof value === 'string' && value !== '',

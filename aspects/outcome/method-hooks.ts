@@ -5,6 +5,7 @@
  * class: a query builder has hundreds of methods, and an own `then` or `constructor` on any promise
  * makes V8 give up its fast paths for every promise in the process.
  */
+import { ownValue } from '../values/kinds.js';
 import { isBasePromise } from './shape.js';
 
 export type Method = (...args: unknown[]) => unknown;
@@ -133,8 +134,4 @@ function isPublicMethod(name: string, value: unknown): value is Method {
 
 function isClassPrototype(prototype: object | null): prototype is object {
   return prototype !== null && !Object.hasOwn(prototype, 'isPrototypeOf');
-}
-
-function ownValue(object: object, name: string): unknown {
-  return Reflect.getOwnPropertyDescriptor(object, name)?.value;
 }

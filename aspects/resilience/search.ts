@@ -1,4 +1,4 @@
-import { isObject, tagOf } from '../values/kinds.js';
+import { isObject, ownValue, tagOf } from '../values/kinds.js';
 
 // How far a search goes, so that its cost does not grow with the value.
 export const ARGUMENT_LEVELS = 3;
@@ -57,10 +57,5 @@ function childrenOf(value: unknown): Iterable<unknown> {
   if (Array.isArray(value)) return value as unknown[];
   if (['Map', 'Set'].includes(tagOf(value))) return (value as Set<unknown>).values();
   const names = Object.keys(value).slice(0, VALUES_PER_LEVEL);
-  return names.map((name) => fieldOf(value, name));
-}
-
-/** Runs no getter. */
-export function fieldOf(object: object, name: string): unknown {
-  return Object.getOwnPropertyDescriptor(object, name)?.value;
+  return names.map((name) => ownValue(value, name));
 }

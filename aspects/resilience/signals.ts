@@ -1,6 +1,6 @@
 /* Finds the abort signals in a call's arguments. */
-import { isObject, isPlainObject, tagOf } from '../values/kinds.js';
-import { ARGUMENT_LEVELS, fieldOf, search } from './search.js';
+import { isObject, isPlainObject, ownValue, tagOf } from '../values/kinds.js';
+import { ARGUMENT_LEVELS, search } from './search.js';
 
 /** An `AbortSignal` of any realm. */
 export function isSignal(value: unknown): value is AbortSignal {
@@ -28,7 +28,7 @@ export function replaceSignal(
   return args.map((arg) => {
     if (arg === old) return fresh;
     if (!isPlainObject(arg)) return arg;
-    const name = Object.keys(arg).find((key) => fieldOf(arg, key) === old);
+    const name = Object.keys(arg).find((key) => ownValue(arg, key) === old);
     return name === undefined ? arg : { ...arg, [name]: fresh };
   });
 }

@@ -1,7 +1,7 @@
 import { inspect, types } from 'node:util';
 import { unwrap } from '../../core/index.js';
 import { oneLine } from '../reporting/text.js';
-import { isError, tagOf } from '../values/kinds.js';
+import { isError, ownValue, tagOf } from '../values/kinds.js';
 import { hidesState, viewsOf } from './matching/hidden-state.js';
 import { describeMatcher, isMatcher } from './matching/matchers.js';
 
@@ -66,7 +66,7 @@ function shownBy(value: object): object {
 function withFields(value: object, convert: (part: unknown) => unknown): object {
   const isList = Array.isArray(value);
   const changes = Object.keys(isList ? value.slice(0, MOST_ITEMS) : value).flatMap((key) => {
-    const field: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
+    const field = ownValue(value, key);
     const converted = convert(field);
     return Object.is(converted, field) ? [] : [[key, converted] as const];
   });

@@ -2,6 +2,7 @@
  * Frameworks look for members on any object that they are given, and a mock has every member. These
  * are the ones that say nothing about the code under test.
  */
+import { NEST_HOOKS } from '../values/nest-hooks.js';
 
 /** To have one of these would make a mock a promise, a matcher, a DOM node or a mock function. */
 const LOOKED_FOR = /* @__PURE__ */ new Set([
@@ -15,14 +16,7 @@ const LOOKED_FOR = /* @__PURE__ */ new Set([
 ]);
 
 /** Nest and Angular call these on each provider that has them. */
-const LIFECYCLE_HOOKS = /* @__PURE__ */ new Set([
-  'onModuleInit',
-  'onApplicationBootstrap',
-  'onModuleDestroy',
-  'beforeApplicationShutdown',
-  'onApplicationShutdown',
-  'ngOnDestroy',
-]);
+const LIFECYCLE_HOOKS = /* @__PURE__ */ new Set([...NEST_HOOKS, 'ngOnDestroy']);
 
 /** Whether a mock lacks this member of what is at the path. */
 export function isLeftOut(name: string, path: readonly string[]): boolean {

@@ -1,5 +1,5 @@
 /* Schema libraries quote what they refuse. It may be a secret, and an error's text ends up in logs. */
-import { isObject, tagOf } from '../values/kinds.js';
+import { isObject, ownValue, tagOf } from '../values/kinds.js';
 
 const STAND_IN = 'another value';
 const MOST_PARTS = 200;
@@ -88,5 +88,5 @@ function childrenOf(value: unknown): unknown[] {
 
 /** Runs no getter. A path may lead into a string that the schema has parsed, and ends there. */
 function partOf(value: unknown, key: PropertyKey): unknown {
-  return isObject(value) ? Object.getOwnPropertyDescriptor(value, key)?.value : value;
+  return isObject(value) ? ownValue(value, key) : value;
 }

@@ -11,6 +11,11 @@ export function hasMethods(value: unknown, ...names: string[]): boolean {
   return isObject(value) && names.every((name) => typeof Reflect.get(value, name) === 'function');
 }
 
+/** The object's own field. It runs no getter, and gives `undefined` for one. */
+export function ownValue(object: object, key: PropertyKey): unknown {
+  return Reflect.getOwnPropertyDescriptor(object, key)?.value;
+}
+
 /** The name that the language gives to the object's kind: `Date`, `Map`, `Error`, `Object`. */
 export function tagOf(value: object): string {
   return Object.prototype.toString.call(value).slice(8, -1);

@@ -1,6 +1,6 @@
 import { invalid } from '../../options/rules.js';
 import { isSignal } from '../../resilience/signals.js';
-import { tagOf } from '../../values/kinds.js';
+import { ownValue, tagOf } from '../../values/kinds.js';
 import { binaryText, bytesOf, dataKindOf, isDense, textOf } from '../data-kind.js';
 
 const LONGEST_KEY = 100_000;
@@ -142,7 +142,7 @@ export class KeyWriter {
 
   private writeField(object: object, name: string | symbol, skipsGetters: boolean): void {
     const value: unknown = skipsGetters
-      ? Object.getOwnPropertyDescriptor(object, name)?.value
+      ? ownValue(object, name)
       : (object as Record<string | symbol, unknown>)[name];
     if (this.takeSignal(value)) return;
     this.write(name);

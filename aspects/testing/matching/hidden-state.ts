@@ -1,5 +1,5 @@
 import { unwrap } from '../../../core/index.js';
-import { hasMethods, isError, isPlainObject, tagOf } from '../../values/kinds.js';
+import { hasMethods, isError, isPlainObject, ownValue, tagOf } from '../../values/kinds.js';
 
 /*
  * Reflection cannot see `#private` fields, a WeakMap's entries or a built-in's slots. Only the source
@@ -118,7 +118,7 @@ function classSources(value: object): string[] {
 }
 
 function constructorSource(prototype: object): string {
-  const type: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  const type = ownValue(prototype, 'constructor');
   return typeof type === 'function' ? Function.prototype.toString.call(unwrap(type)) : '';
 }
 
